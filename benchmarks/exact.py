@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks import harness
 from benchmarks.harness import Row
 from districting import load
-from districting.data.states import find_state
+from districting.data.census.states import find_state
 
 
 def trials(plans: pd.DataFrame, counts: pd.DataFrame) -> Iterator[Row]:

@@ -23,10 +23,10 @@ from urllib.parse import parse_qs, urlsplit
 import pandas as pd
 
 from districting import Result, Units, load, solve
-from districting.data.states import STATES, find_state
+from districting.data.census.states import STATES, find_state
 from districting.pipeline import warm_up
-from districting.stages.memo import forget
-from districting.stages.threads import set_thread_count, thread_count
+from districting.solver.runtime.cache import forget
+from districting.solver.runtime.threads import set_thread_count, thread_count
 from districting.study.paper import INSTANCES
 
 SHARED = Path(__file__).resolve().parents[2] / "shared"

@@ -19,7 +19,7 @@ import pandas as pd
 
 from benchmarks import study_published, study_questions
 from districting.cli.terminal import showing_progress
-from districting.stages.threads import thread_count
+from districting.solver.runtime.threads import thread_count
 from districting.study import tables
 from districting.study.cluster import local_cluster
 from districting.study.frame import METHOD_NAMES, by_method, frame_of, timed

@@ -18,12 +18,12 @@ from districting.model.errors import Cancelled, NoPlanError
 from districting.model.parameters import Method, Parameters
 from districting.model.progress import Progress
 from districting.pipeline import prove, warm_up
-from districting.pipeline.algorithm import draw
 from districting.pipeline.journal import Journal
-from districting.pipeline.posing import pose, terrain_for
-from districting.stages.memo import forget
-from districting.stages.refine import descend_from
-from districting.stages.threads import set_thread_count
+from districting.pipeline.problem import pose, terrain_for
+from districting.pipeline.solving import draw
+from districting.solver.refine import descend_from
+from districting.solver.runtime.cache import forget
+from districting.solver.runtime.threads import set_thread_count
 from districting.study.grid import Instance
 from districting.study.paper import SIZES, size_of
 from districting.study.tables import Table, cell

@@ -5,7 +5,7 @@ import math
 from benchmarks import harness
 from benchmarks.harness import SHARED, Row
 from districting import NoPlanError, Units, load, solve
-from districting.data.states import find_state
+from districting.data.census.states import find_state
 
 SEEDS = (0, 1, 2)
 SENATES = {"IA": 50, "OH": 33, "TX": 31, "CA": 40, "NY": 63}

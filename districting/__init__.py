@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from districting.data import load
+    from districting.export.saving import save
     from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
     from districting.model.progress import Progress
     from districting.model.result import Result
     from districting.model.units import Units
     from districting.pipeline import prove, score, solve
-    from districting.report.export import save
 
 __all__ = [
     "Cancelled",
@@ -38,7 +38,7 @@ _HOMES = {
     "Units": "model.units",
     "load": "data",
     "prove": "pipeline",
-    "save": "report.export",
+    "save": "export.saving",
     "score": "pipeline",
     "solve": "pipeline",
 }

@@ -8,7 +8,9 @@ from pathlib import Path
 
 import pytest
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(
+    os.environ.get("DISTRICTING_REAL_DATA") or Path(__file__).resolve().parents[2] / "shared"
+).resolve()
 
 
 class QuietHandler(SimpleHTTPRequestHandler):
@@ -33,6 +35,7 @@ def isolated_environment(tmp_path_factory):
             patch.setenv("DISTRICTING_CACHE", str(tmp_path_factory.mktemp("cache")))
             patch.setenv("DISTRICTING_CENSUS_URL", empty_server)
             patch.setenv("DISTRICTING_CENSUS_API_URL", empty_server)
+            patch.setenv("DISTRICTING_CENSUS_FTP_URL", "off")
             patch.setenv("DISTRICTING_BASEMAP", "off")
             patch.delenv("CENSUS_API_KEY", raising=False)
             yield
@@ -41,13 +44,13 @@ def isolated_environment(tmp_path_factory):
 @pytest.fixture(scope="session")
 def shared():
     if not (SHARED / "census").is_dir():
-        pytest.skip("needs the real Census data in ../shared")
+        pytest.skip("needs real Census data: set DISTRICTING_REAL_DATA (see CONTRIBUTING.md)")
     return SHARED
 
 
 @pytest.fixture(scope="session")
 def census_url(shared):
-    """../shared/census on loopback."""
+    """The real data's census folder, on loopback."""
     yield from serve_folder(shared / "census")
 
 

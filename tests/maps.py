@@ -8,7 +8,7 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from districting import load
-from districting.stages.problem import Problem
+from districting.solver.problem import Problem
 
 
 def random_problem(seed, n, k, alpha=2.0, epsilon=0.05, empty=0.0):

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import pandas as pd
 
 from districting.cli.terminal import say
+from districting.export.contents import district_table
 from districting.model.phrases import counted, people, percent
 from districting.model.result import Result
 from districting.model.tables import FORMATS
-from districting.report.contents import district_table
 
 MAX_PROBLEMS = 20
 

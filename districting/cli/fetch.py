@@ -7,8 +7,8 @@ from typer import Argument, Option
 from districting.cli.groups import given_options
 from districting.cli.source import Boundaries, Data, Level, Quiet, Source
 from districting.cli.terminal import say, showing_progress, tell
+from districting.data.census.states import STATES, State, find_state
 from districting.data.errors import DownloadError
-from districting.data.states import STATES, State, find_state
 from districting.model.errors import InputError
 
 # So many failures in a row mean that the network is down, not that a file is missing.

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Option
 
 from districting.cli.terminal import say, warn
-from districting.report.catalogue import EXPORTS, find_export
+from districting.export.catalogue import EXPORTS, find_export
 
 if TYPE_CHECKING:
     from districting.model.result import Result
@@ -42,9 +42,9 @@ class Output:
 
     def check(self, units: "Units", folder: Path | None, inputs: Sequence[Path | None]) -> None:
         """Refuse before the solve whatever saving would refuse after it."""
+        from districting.export.equivalency import match_blocks
+        from districting.export.saving import check_destination, chosen_exports, source_files
         from districting.model.tables import extra_columns
-        from districting.report.blocks import match_blocks
-        from districting.report.export import check_destination, chosen_exports, source_files
 
         extra_columns(units, self.total or ())
         if folder is None:
@@ -57,7 +57,7 @@ class Output:
                 warn(note)
 
     def save(self, result: "Result", folder: Path) -> list[Path]:
-        from districting.report.export import save
+        from districting.export.saving import save
 
         totals = self.total or ()
         return save(
@@ -70,7 +70,7 @@ class Output:
 
     @cached_property
     def _block_ids(self) -> list[str] | None:
-        from districting.data.blocks import read_block_ids
+        from districting.data.plans.block_lists import read_block_ids
 
         return None if self.blocks is None else read_block_ids(self.blocks)
 

@@ -53,7 +53,7 @@ class Rules:
 
     def seats(self, units: "Units") -> int | None:
         """k, as given or as the chamber has it."""
-        from districting.data.states import seats
+        from districting.data.census.states import seats
 
         if self.chamber is None:
             return self.k

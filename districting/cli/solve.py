@@ -12,9 +12,9 @@ from districting.cli.output import Output, show_saved
 from districting.cli.settings import Rules, Search
 from districting.cli.source import Quiet, RecordFile, Source
 from districting.cli.terminal import say, showing_progress, tell, warn
+from districting.export.folder import user_path
 from districting.model.errors import InputError
 from districting.model.parameters import DEFAULT_TARGET_GAP, Parameters
-from districting.report.folder import user_path
 
 if TYPE_CHECKING:
     from districting.model.result import Result
@@ -53,8 +53,8 @@ def solve(
     _check_request(settings, prove, target_gap, from_record=record is not None)
 
     from districting.cli.display import show_result
+    from districting.export.saving import check_destination
     from districting.pipeline.record import read_record
-    from districting.report.export import check_destination
 
     check_destination(out)
     recorded = None if record is None else read_record(record)

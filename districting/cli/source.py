@@ -8,7 +8,7 @@ from typer import Option
 
 from districting.cli.groups import given_options
 from districting.cli.terminal import showing_progress, tell, warn
-from districting.data.datasets import BOUNDARIES, DEFAULT_DATA, LEVELS
+from districting.data.census.datasets import BOUNDARIES, DEFAULT_DATA, LEVELS
 from districting.data.samples import SAMPLES
 
 if TYPE_CHECKING:

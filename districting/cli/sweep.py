@@ -11,9 +11,9 @@ from districting.cli.groups import given_options, with_option_groups
 from districting.cli.interrupts import interruptible
 from districting.cli.source import Boundaries, Data, Level, Quiet
 from districting.cli.terminal import say, showing_progress, tell, warn
+from districting.export.folder import user_path
 from districting.model.errors import Cancelled, InputError
 from districting.model.phrases import counted
-from districting.report.folder import user_path
 
 if TYPE_CHECKING:
     from districting.study.grid import Trial
@@ -95,7 +95,7 @@ class Running:
             raise InputError("Give only one of --workers, --scheduler and --serial.")
 
     def start(self, trials: int) -> AbstractContextManager["Workers"]:
-        from districting.stages.threads import thread_count
+        from districting.solver.runtime.threads import thread_count
         from districting.study.cluster import connect, local_cluster
         from districting.study.sweep import ThisProcess
 

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from districting.data.datasets import (
+from districting.data.census.datasets import (
     DEFAULT_DATA,
     find_boundaries,
     find_dataset,
     find_level,
 )
+from districting.data.census.states import find_state, seats
 from districting.data.samples import DEFAULT_SAMPLE, SAMPLES, find_sample
-from districting.data.states import find_state, seats
 from districting.model.parameters import Parameters
 
 # Uploaded files do not say how many districts they are for.

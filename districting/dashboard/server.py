@@ -31,7 +31,7 @@ HEAVY_MODULES = (
     "districting.data.census.state",
     "districting.data.loading",
     "districting.pipeline",
-    "districting.report.export",
+    "districting.export.saving",
 )
 
 warmed_up = threading.Event()

@@ -6,14 +6,14 @@ from typing import Any
 
 import pandas as pd
 
-from districting.data.assembly import Choices, assemble
-from districting.data.counties import CountyChoice, listed_counties
-from districting.data.datasets import find_boundaries, find_dataset, find_level
+from districting.data.census.datasets import find_boundaries, find_dataset, find_level
+from districting.data.census.states import State, find_state
 from districting.data.files.archives import local_file
 from districting.data.files.reading import Source, read_sole_table, read_table
-from districting.data.join import MISSING_CHOICES
+from districting.data.join.assembly import Choices, assemble
+from districting.data.join.counties import CountyChoice, listed_counties
+from districting.data.join.matching import MISSING_CHOICES
 from districting.data.samples import find_sample
-from districting.data.states import State, find_state
 from districting.model.errors import InputError
 from districting.model.progress import OnProgress, Progress
 from districting.model.units import Units

@@ -9,8 +9,8 @@ import geopandas as gpd
 import pandas as pd
 from numpy.typing import NDArray
 
+from districting.geometry.dissolve import dissolve
 from districting.model import notebook, tables, verdict
-from districting.model.dissolve import dissolve
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted, percent_at_most
 from districting.model.plan import Plan, Scores, Validity

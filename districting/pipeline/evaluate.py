@@ -11,12 +11,12 @@ from districting.model.plan import UNASSIGNED, Plan
 from districting.model.result import Result
 from districting.model.units import Units
 from districting.pipeline.journal import Journal
-from districting.pipeline.posing import pose, require_within_limits
-from districting.report.scores import measure
-from districting.report.validity import check
-from districting.stages.centres import best_centres
-from districting.stages.problem import plan_cost
-from districting.stages.relax.native import lower_bound
+from districting.pipeline.problem import pose, require_within_limits
+from districting.scores.measures import measure
+from districting.scores.validity import check
+from districting.solver.centres import best_centres
+from districting.solver.problem import plan_cost
+from districting.solver.relax.native import lower_bound
 
 
 def evaluate(

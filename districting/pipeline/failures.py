@@ -9,9 +9,9 @@ from districting.model.errors import NoPlanError
 from districting.model.parameters import Parameters
 from districting.model.phrases import people, percent
 from districting.model.units import Units
-from districting.pipeline.posing import or_epsilon
-from districting.stages.kmeans import automatic_beta
-from districting.stages.problem import Infeasible, Problem
+from districting.pipeline.problem import or_epsilon
+from districting.solver.problem import Infeasible, Problem
+from districting.solver.select.kmeans import automatic_beta
 
 
 def too_narrow(

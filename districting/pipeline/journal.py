@@ -9,7 +9,7 @@ from typing import Any
 
 from districting.model.progress import OnProgress, Progress
 from districting.model.stages import Stages
-from districting.stages.control import Control
+from districting.solver.runtime.control import Control
 
 _MESSAGES = {
     "prune": "Pruning centres and arcs",

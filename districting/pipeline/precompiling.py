@@ -9,9 +9,8 @@ import subprocess
 import sys
 import threading
 from functools import cache
-from pathlib import Path
 
-from districting.stages.compiled import cache_folder
+from districting.solver.runtime.kernel_cache import cache_root, solver_digest
 
 _COMPILING = "DISTRICTING_COMPILING"
 _lock = threading.Lock()
@@ -25,8 +24,10 @@ def ensure_compiled() -> None:
 @cache
 def _compile_once() -> None:
     """If this fails, the kernels still compile here as they are called."""
-    done = Path(cache_folder()) / "compiled"
-    if _COMPILING in os.environ or done.exists() or not os.access(done.parent, os.W_OK):
+    if _COMPILING in os.environ or (root := cache_root()) is None:
+        return
+    done = root / f"compiled-{solver_digest()}"
+    if done.exists():
         return
     command = [sys.executable, "-P", "-c", "from districting.pipeline import warm_up; warm_up()"]
     try:

@@ -14,8 +14,8 @@ from districting.model.progress import OnProgress, Progress
 from districting.model.result import Result
 from districting.model.stages import Proof
 from districting.pipeline.evaluate import checked, numbered
-from districting.pipeline.posing import pose, terrain_for
-from districting.stages.prove import close_gap
+from districting.pipeline.problem import pose, terrain_for
+from districting.solver.prove import close_gap
 
 _REPORT_EVERY = 0.2  # Seconds.
 

@@ -8,15 +8,15 @@ from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from districting.data import load
+from districting.export.folder import user_path
+from districting.export.formats import RECORD
+from districting.export.record import FILE_OPTIONS, plan_fingerprint
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted, people
 from districting.model.progress import OnProgress
 from districting.model.result import Result
 from districting.model.units import Units
-from districting.report.folder import user_path
-from districting.report.formats import RECORD
-from districting.report.record import FILE_OPTIONS, plan_fingerprint
 
 
 @dataclass(frozen=True)

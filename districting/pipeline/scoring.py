@@ -10,7 +10,7 @@ import geopandas as gpd
 import pandas as pd
 
 from districting.data import load
-from districting.data.plans import read_plan
+from districting.data.plans.reading import read_plan
 from districting.model.parameters import DEFAULT_ALPHA, DEFAULT_EPSILON, Parameters
 from districting.model.progress import OnProgress
 from districting.model.result import Result

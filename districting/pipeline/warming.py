@@ -7,9 +7,9 @@ import numpy as np
 from districting.model.adjacency import Adjacency
 from districting.model.parameters import Parameters
 from districting.model.units import Units
-from districting.pipeline.algorithm import draw
 from districting.pipeline.journal import Journal
-from districting.stages.prove.regions import propose_regions
+from districting.pipeline.solving import draw
+from districting.solver.prove.regions import propose_regions
 
 _SIDE = 20
 

@@ -10,11 +10,11 @@ from districting.model.errors import Cancelled, DistrictingError, InputError, No
 from districting.model.result import Result
 from districting.model.stages import Relaxation, Stages
 from districting.pipeline import warm_up
-from districting.pipeline.algorithm import draw
 from districting.pipeline.journal import Journal
-from districting.pipeline.posing import require_possible
-from districting.stages.memo import forget
-from districting.stages.threads import thread_count
+from districting.pipeline.problem import require_possible
+from districting.pipeline.solving import draw
+from districting.solver.runtime.cache import forget
+from districting.solver.runtime.threads import thread_count
 from districting.study.grid import Trial
 from districting.study.rows import CONVERGENCE, STAGES, Row, row_of
 

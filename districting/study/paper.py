@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Any
 
-from districting.data.states import State, find_state
+from districting.data.census.states import State, find_state
 from districting.model.errors import InputError
 from districting.study.grid import Place
 

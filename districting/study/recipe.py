@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any
 
 from districting.data.files.text import decode
+from districting.export.folder import user_path
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
-from districting.report.folder import user_path
 from districting.study import paper
 from districting.study.grid import MAX_TRIALS, Grid, Place
 

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from districting.export.csv_text import csv_bytes
+from districting.export.folder import opened, replace_files
 from districting.model.errors import InputError
 from districting.model.phrases import counted
-from districting.report.csv_text import csv_bytes
-from districting.report.folder import opened, replace_files
 from districting.study.figures import FIGURES, Picture, all_figures
 from districting.study.frame import frame_of
 from districting.study.rows import Row

@@ -7,9 +7,9 @@ from dataclasses import asdict, fields
 from importlib import metadata
 from typing import Any
 
+from districting.export.formats import NewerFormat
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
-from districting.report.formats import NewerFormat
 from districting.study.grid import Trial
 
 Row = dict[str, Any]

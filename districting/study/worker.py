@@ -16,7 +16,7 @@ def run(payload: bytes, sweep: str, software: str, neighbours: int) -> dict[str,
     """Run a pickled task, as one of `neighbours` workers on this machine."""
     from distributed import get_worker
 
-    from districting.stages.threads import set_thread_count, thread_count
+    from districting.solver.runtime.threads import set_thread_count, thread_count
     from districting.study.measure import run_trial
 
     if (own := metadata.version("districting")) != software:

@@ -11,9 +11,9 @@ import pytest
 
 from districting import InputError
 from districting.data import load
-from districting.data.blocks import read_block_ids
 from districting.data.files import archives
-from districting.data.plans import read_plan
+from districting.data.plans.block_lists import read_block_ids
+from districting.data.plans.reading import read_plan
 from tests.data.builders import csv_text, shapefile_parts, tracts, write, write_zip
 
 FRAME = tracts(with_population=True)

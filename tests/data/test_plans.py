@@ -5,9 +5,9 @@ import shapely
 
 from districting import InputError
 from districting.data import load
-from districting.data.blocks import read_block_ids
 from districting.data.errors import AmbiguousColumn
-from districting.data.plans import read_plan
+from districting.data.plans.block_lists import read_block_ids
+from districting.data.plans.reading import read_plan
 from districting.model.plan import UNASSIGNED
 from tests.data.builders import TRACTS, csv_text, frame_of, grid, note, tracts, write
 

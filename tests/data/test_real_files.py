@@ -10,8 +10,8 @@ from scipy.spatial.distance import pdist
 from districting import InputError
 from districting.data import enacted_districts, load
 from districting.data.errors import PartialCoverage
-from districting.data.geometry.islands import land_masses
-from districting.data.plans import read_plan
+from districting.data.plans.reading import read_plan
+from districting.geometry.islands import land_masses
 from tests.data.builders import note
 
 CENTRES = "../census/geo/docs/reference/cenpop2020"

@@ -4,8 +4,8 @@ import sys
 import pytest
 
 from districting import InputError
-from districting.data.datasets import DATASETS, DEFAULT_DATA, find_dataset
-from districting.data.states import STATES, find_state, seats
+from districting.data.census.datasets import DATASETS, DEFAULT_DATA, find_dataset
+from districting.data.census.states import STATES, find_state, seats
 
 FIFTY = [state for state in STATES if state.abbreviation not in ("DC", "PR")]
 
@@ -57,7 +57,7 @@ def test_unknown_data_is_refused_with_the_choices():
 
 def test_the_lists_import_nothing_heavy():
     code = (
-        "import sys, districting.data.states, districting.data.samples, districting.data.errors;"
+        "import sys, districting.data.census.states, districting.data.samples, districting.data.errors;"
         "assert not {'numpy', 'pandas', 'requests'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)

@@ -8,10 +8,10 @@ import pytest
 
 from districting import InputError
 from districting.data import load
+from districting.data.census.geoids import restore_zeros
 from districting.data.errors import AmbiguousColumn
+from districting.data.files.numbers import read_numbers
 from districting.data.files.table import Table
-from districting.data.geoids import restore_zeros
-from districting.data.numbers import read_numbers
 from tests.data.builders import PEOPLE, TRACTS, csv_text, frame_of, grid, note, tracts, write_zip
 
 CLEAN = csv_text()

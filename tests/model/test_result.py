@@ -8,7 +8,7 @@ import pytest
 import shapely
 
 from districting import InputError
-from tests.report.maps import as_points, grid, result_of, units_of
+from tests.plans import as_points, grid, result_of, units_of
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from districting import InputError, NoPlanError, solve
-from districting.pipeline import posing
+from districting.pipeline import problem
 from tests.maps import grid
 
 
@@ -35,7 +35,7 @@ def test_an_impossible_request_is_refused_before_any_stage(population, request_,
 
 @pytest.mark.parametrize("limit", ["MAX_UNITS", "MAX_DISTRICTS", "MAX_UNITS_TIMES_DISTRICTS"])
 def test_input_beyond_a_limit_is_refused(monkeypatch, limit):
-    monkeypatch.setattr(posing, limit, 3)
+    monkeypatch.setattr(problem, limit, 3)
     with pytest.raises(InputError, match=r"limit (is|of) 3\b"):
         solve(grid(np.ones((4, 4))), 4)
 

@@ -9,8 +9,8 @@ import shapely
 from scipy.spatial.distance import cdist
 
 from districting import Cancelled, NoPlanError, load, solve
-from districting.stages import threads
-from districting.stages.memo import forget
+from districting.solver.runtime import threads
+from districting.solver.runtime.cache import forget
 from tests.maps import grid, grid_frame, rough_map
 
 WATER = np.nan

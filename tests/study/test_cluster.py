@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 
-from districting.stages.threads import thread_count
+from districting.solver.runtime.threads import thread_count
 from districting.study import cluster
 from districting.study.store import Store
 

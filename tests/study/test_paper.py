@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from districting.data.states import STATES
+from districting.data.census.states import STATES
 from districting.model.errors import InputError
 from districting.study.paper import INSTANCES, paper_place
 from districting.study.recipe import make_recipe

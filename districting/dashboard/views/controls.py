@@ -12,9 +12,9 @@ from districting.dashboard import session
 from districting.dashboard.request import Source
 from districting.dashboard.text import CONTROLS, METHOD_NAMES
 from districting.dashboard.views.widgets import tied
-from districting.data.datasets import BOUNDARIES, DATASETS, LEVELS, find_dataset
+from districting.data.census.datasets import BOUNDARIES, DATASETS, LEVELS, find_dataset
+from districting.data.census.states import STATES, seats
 from districting.data.samples import SAMPLES
-from districting.data.states import STATES, seats
 from districting.model.errors import InputError
 
 UPLOAD = "upload"

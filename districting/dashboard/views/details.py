@@ -5,10 +5,10 @@ import streamlit as st
 
 from districting.dashboard import browser, charts
 from districting.dashboard.maps.palette import css
+from districting.export.geofiles import distinct_names
 from districting.model.arrays import Ints
 from districting.model.result import Result
 from districting.model.tables import district_table
-from districting.report.geofiles import distinct_names
 
 CHART_HEIGHT = 240
 _column = st.column_config

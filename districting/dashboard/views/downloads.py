@@ -10,12 +10,12 @@ import streamlit as st
 from districting.dashboard import session
 from districting.dashboard.text import plain, settings
 from districting.dashboard.views.uploads import uploader
-from districting.data.blocks import read_block_ids
+from districting.data.plans.block_lists import read_block_ids
+from districting.export.equivalency import has_census_ids, match_blocks
+from districting.export.saving import EXPORTS, export_bytes
 from districting.model.errors import InputError
 from districting.model.result import Result
 from districting.model.units import Units
-from districting.report.blocks import has_census_ids, match_blocks
-from districting.report.export import EXPORTS, export_bytes
 
 SHAPEFILE = "districts.zip"
 MENU_ITEM: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"}

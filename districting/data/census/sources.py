@@ -8,10 +8,16 @@ import zlib
 from pathlib import Path
 
 from districting.data.census.cache import cached
+from districting.data.census.datasets import (
+    LEVELS,
+    Dataset,
+    find_boundaries,
+    find_dataset,
+    find_level,
+)
 from districting.data.census.download import Remote, download
-from districting.data.datasets import LEVELS, Dataset, find_boundaries, find_dataset, find_level
+from districting.data.census.states import State, find_state
 from districting.data.files.archives import check_archive
-from districting.data.states import State, find_state
 from districting.model.errors import InputError
 from districting.model.progress import OnProgress, Progress
 

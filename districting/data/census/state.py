@@ -4,14 +4,14 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from districting.data.assembly import Choices, assemble
 from districting.data.census.cache import forget
+from districting.data.census.datasets import Dataset
 from districting.data.census.sources import FIRST_CARTOGRAPHIC_YEAR, fetch, fetch_boundaries
-from districting.data.datasets import Dataset
+from districting.data.census.states import State, seats
 from districting.data.errors import DownloadError, PartialCoverage
 from districting.data.files.reading import read_table, read_text
 from districting.data.files.table import Table
-from districting.data.states import State, seats
+from districting.data.join.assembly import Choices, assemble
 from districting.model.join_report import JoinReport, Note
 from districting.model.progress import OnProgress, Progress
 from districting.model.units import Units

@@ -9,8 +9,8 @@ import shapely
 from pyproj import CRS, Transformer
 from pyproj.exceptions import ProjError
 
-from districting.data.geometry.shapes import Shapes, project
 from districting.data.phrases import quote
+from districting.geometry.shapes import Shapes, project
 from districting.model.errors import InputError
 from districting.model.join_report import Note
 

@@ -9,8 +9,8 @@ import pandas as pd
 from pandas.api.types import infer_dtype
 from pyproj import CRS
 
-from districting.data.geometry.shapes import Shapes
 from districting.data.phrases import must_choose, quote
+from districting.geometry.shapes import Shapes
 from districting.model.arrays import Bools, Ints
 from districting.model.join_report import Note
 

@@ -1,0 +1,126 @@
+"""The Census Bureau's IDs, in their many spellings."""
+
+import pandas as pd
+
+from districting.data.census.states import STATES
+from districting.data.files.table import Table, as_text
+from districting.data.phrases import quote
+from districting.model.errors import InputError
+
+LEVEL_BY_LENGTH = {5: "counties", 11: "tracts", 12: "block groups", 15: "blocks"}
+COUNTY_LENGTH, TRACT_LENGTH, BLOCK_LENGTH = 5, 11, 15
+# As in 1400000US19001960100, where 140 is the summary level of tracts.
+PREFIX = r"^\d{3}[0-9A-Za-z]{2,4}[Uu][Ss]"
+
+_STATE_CODES = [state.fips for state in STATES]
+_GISJOIN = r"^[Gg](\d\d)0(\d{3})0(\d{6,10}|)$"
+_PARTS = (
+    ("state(fp|fips|a|code)?", 2),
+    ("county(fp|fips|a|code)?", 3),
+    ("tract(ce|a|code)?", 6),
+    ("(blkgrp(ce|a)?|blockgroup|bg)", 1),
+    ("block(ce|a)?", 4),
+)
+
+
+def unwrap_text(values: pd.Series) -> pd.Series:
+    """Text without what spreadsheets put around it: ="01", '=A and 1.0 are 01, =A and 1."""
+    text = as_text(values)
+    for pattern in (r'^="(.*)"$', r"^'('*[-+=@]|\d+$)", r"^(\d+)[.,]00?$"):
+        text = text.str.replace(pattern, r"\1", regex=True)
+    return text
+
+
+def clean_ids(values: pd.Series) -> pd.Series:
+    """IDs as text, without the wrappers of spreadsheets, the Census Bureau and NHGIS."""
+    ids = unwrap_text(values).str.replace(PREFIX + r"(\d)", r"\1", regex=True)
+    ids = ids.str.replace(_GISJOIN, r"\1\2\3", regex=True)
+    separated = ids.str.fullmatch("\\d{1,3}([,. '\u00a0\u202f]\\d{3}){3,}")
+    return ids.mask(separated, ids.str.replace(r"\D", "", regex=True))
+
+
+def ruined(ids: pd.Series) -> list[str]:
+    """A spreadsheet shows long IDs as 1.9E+10, and saves what it shows."""
+    if ids.str.fullmatch(r"\d{2,6}0{5,}").all() and ids.duplicated().any():
+        return list(ids)
+    return list(ids[ids.str.fullmatch(r"\d([.,]\d+[Ee]\+?|[Ee]\+)\d+")])
+
+
+def refuse_ruined(ids: pd.Series, column: str, table: Table) -> None:
+    if lost := ruined(ids):
+        raise InputError(
+            f"The IDs in column {quote(column)} of {table.name} were rounded by a spreadsheet "
+            f"into scientific notation ({quote(lost[0])}), and their last digits are lost. "
+            "Download the table again, and import that column as text."
+        )
+
+
+def ids_from_parts(table: Table) -> tuple[str, pd.Series] | None:
+    """IDs put together from columns of state, county, tract, and block group or block."""
+    parts: list[tuple[str, pd.Series]] = []
+    for pattern, width in _PARTS:
+        codes = ((name, clean_ids(table.rows[name])) for name in table.matching(pattern + r"\d*"))
+        digits = rf"\d{{1,{width}}}"
+        found = next((code for code in codes if code[1].str.fullmatch(digits).mean() > 0.5), None)
+        if found:
+            parts.append((found[0], found[1].str.zfill(width).where(found[1] != "", "")))
+        elif len(parts) < 3:
+            return None
+    if len(parts) == len(_PARTS):
+        del parts[3]  # A block's code begins with its block group's.
+    names, (first, *rest) = zip(*parts, strict=True)
+    return " + ".join(names), sum(rest, first)
+
+
+def geoid_length(ids: pd.Series) -> int | None:
+    """11, 12 or 15 if all are IDs of tracts, of block groups or of blocks."""
+    length = len(ids.iloc[0]) if len(ids) else 0
+    if length not in LEVEL_BY_LENGTH or length == COUNTY_LENGTH:
+        return None
+    is_geoid = ids.str.fullmatch(rf"\d{{{length}}}") & ids.str[:2].isin(_STATE_CODES)
+    return length if is_geoid.all() else None
+
+
+def restore_zeros(ids: pd.Series) -> pd.Series:
+    """Put back the zero that spreadsheets drop from the IDs of the first seven states."""
+    digits = ids.str.fullmatch(r"\d{10,15}")
+    if not digits.any():
+        return ids
+    found = ids[digits]
+    longest = int(found.str.len().max())
+    for length in (longest, longest + 1):
+        padded = found.str.zfill(length)
+        is_short = found.str.len() < length
+        if not geoid_length(padded) or (length == longest and _are_block_groups(found)):
+            continue
+        # Tracts among block groups are short too, but they come with their block groups.
+        if is_short.any() and found[~is_short].str[:-1].isin(found[is_short]).any():
+            return ids
+        return ids.mask(digits, padded)
+    return ids
+
+
+def _are_block_groups(ids: pd.Series) -> bool:
+    """Whether 11 digits are block groups less a zero. County codes are odd, with few exceptions."""
+    if not (ids.str.len() == TRACT_LENGTH).all() or not geoid_length("0" + ids):
+        return False
+    odd_as_tracts, odd_as_groups = (ids.str[at].isin(list("13579")).mean() for at in (4, 3))
+    in_virginia = ids.str.startswith("51").all()  # Its cities have even codes.
+    return bool(odd_as_tracts < 0.5 < odd_as_groups and not in_virginia)
+
+
+def loose_keys(ids: pd.Series) -> pd.Series:
+    """IDs in a form that ignores letter case and leading zeros."""
+    return ids.str.normalize("NFC").str.lower().str.replace(r"^0+(\d+)$", r"\1", regex=True)
+
+
+def respell(ids: pd.Series, known: pd.Series) -> pd.Series:
+    """IDs as `known` spells them, where they differ only in letter case or leading zeros."""
+    unknown = ~ids.isin(known)
+    if not unknown.any():
+        return ids
+    known = known.drop_duplicates()
+    keys = loose_keys(known)
+    spelling = known.set_axis(keys)[~keys.duplicated(keep=False).to_numpy()]
+    respelt = loose_keys(ids[unknown]).map(spelling).dropna()
+    return ids.mask(ids.index.isin(respelt.index), respelt.astype(ids.dtype))

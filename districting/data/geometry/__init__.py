@@ -1,1 +1,0 @@
-"""Repairing polygons, and finding their centroids and neighbours."""

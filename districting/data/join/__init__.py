@@ -1,0 +1,1 @@
+"""Putting boundaries and population together."""

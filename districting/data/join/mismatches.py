@@ -1,0 +1,96 @@
+"""Telling why units have no population: the wrong level, place or year, or part of the area."""
+
+import pandas as pd
+
+from districting.data.census import geoids
+from districting.data.census.states import find_state
+from districting.data.errors import PartialCoverage
+from districting.data.join.counties import county_label
+from districting.data.join.counts import Counts
+from districting.data.join.places import Places
+from districting.data.phrases import quote, some
+from districting.model.arrays import Bools
+from districting.model.errors import InputError
+from districting.model.phrases import counted, people
+
+CONNECTICUT_PLANNING_REGIONS = "091"
+
+
+def explain_mismatch(
+    places: Places, counts: Counts, absent: Bools, unplaced: pd.Series
+) -> InputError:
+    """The error for the `absent` units, given the table's rows that are `unplaced`."""
+    if places.geoid_length and (error := _census_mismatch(places, counts, absent, unplaced)):
+        return error
+    ids = places.ids[absent]
+    if not places.ids.isin(counts.population.index).any():
+        return InputError(
+            f"No ID of {counts.name} ({some(unplaced.index, 2)}) is an ID of {places.table.name} "
+            f"({some(ids, 2)}). Check that the files belong together, or name their columns "
+            "with --id-column and --population-id-column."
+        )
+    spare = ""
+    if len(unplaced) and places.counties is None:
+        spare = f" No unit has the ID of {counted(len(unplaced), 'row')}: {some(unplaced.index)}."
+    return InputError(
+        f"The population of {counted(len(ids), 'unit')} is missing from column "
+        f"{quote(counts.column)} of {counts.name} (no row, or a blank or negative value): "
+        f"{some(ids)}.{spare} Complete the table, or set --missing to zero or to drop."
+    )
+
+
+def _census_mismatch(
+    places: Places, counts: Counts, absent: Bools, unplaced: pd.Series
+) -> InputError | None:
+    table, boundaries = counts.name, places.table.name
+    rows = counts.population.index.to_series()
+    length = int(rows.str.len().mode().iloc[0]) if len(rows) else 0
+    rows = rows[rows.str.fullmatch(rf"\d{{{length}}}")]
+    if length not in geoids.LEVEL_BY_LENGTH or not len(rows):
+        return None
+    if length != places.geoid_length:
+        theirs, ours = (geoids.LEVEL_BY_LENGTH[n or 0] for n in (length, places.geoid_length))
+        return InputError(
+            f"The levels differ: {table} is a table of {theirs}, but {boundaries} has {ours}. "
+            f"Use a table of {ours}, or boundaries of {theirs}."
+        )
+    states, our_states = set(rows.str[:2]), set(places.ids.str[:2])
+    if geoids.geoid_length(rows) and not states & our_states:
+        return InputError(
+            f"{table} covers {_names(states)}, but {boundaries} covers {_names(our_states)}. "
+            "Use files of the same state."
+        )
+    counties = places.ids.str[: geoids.COUNTY_LENGTH]
+    covered = sorted(set(counties) & set(rows.str[: geoids.COUNTY_LENGTH]))
+    regions = {ids.str.startswith(CONNECTICUT_PLANNING_REGIONS).any() for ids in (rows, counties)}
+    if not covered and len(regions) > 1:
+        return InputError(
+            f"{table} and {boundaries} are from different years: Connecticut's county codes "
+            "changed in 2022. Use boundaries of the same year as the table."
+        )
+    in_covered = counties.isin(covered).to_numpy(bool)
+    strays = unplaced[unplaced.index.str[: geoids.COUNTY_LENGTH].isin(covered) & (unplaced > 0)]
+    rowless = in_covered & absent & ~places.ids.isin(rows).to_numpy(bool)
+    if rowless.any() and len(strays):
+        return InputError(
+            f"{table} and {boundaries} seem to be from different decades or years, between which "
+            f"units were renumbered. There is no row for {counted(rowless.sum(), 'unit')} "
+            f"({some(places.ids[rowless], 3)}), and no unit for {counted(len(strays), 'row')} with "
+            f"{people(strays.sum())} ({some(strays.index, 3)}). Use boundaries of the same year "
+            "as the table."
+        )
+    if covered and (absent & ~in_covered).any():
+        labels = [county_label(places, code) for code in covered[:3]] + covered[3:]
+        these = "that county" if len(covered) == 1 else "those counties"
+        how_many = "one county" if len(covered) == 1 else f"{len(covered)} counties"
+        return PartialCoverage(
+            f"{table} covers only {how_many} of the {counties.nunique()} in {boundaries}: "
+            f"{some(labels, 3)}. Use a table of the whole area, or go on with {these} alone: "
+            f"--county {','.join(covered)}",
+            covered,
+        )
+    return None
+
+
+def _names(states: set[str]) -> str:
+    return some(find_state(code).name for code in sorted(states))

@@ -1,0 +1,1 @@
+"""Reading plans that were drawn elsewhere."""

@@ -1,0 +1,78 @@
+"""What is in each export."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from districting.export import geofiles
+from districting.export.catalogue import find_export
+from districting.export.csv_text import csv_bytes
+from districting.export.equivalency import match_blocks
+from districting.export.formats import RECORD, SUMMARY
+from districting.export.record import record_of
+from districting.model import tables
+from districting.model.errors import InputError
+from districting.model.result import Result
+from districting.model.units import Units
+
+Columns = str | Sequence[str]
+
+_WRITERS = {
+    "zip": geofiles.zipped_shapefile,
+    "geojson": geofiles.geojson,
+    "gpkg": geofiles.geopackage,
+}
+
+
+def export_bytes(
+    result: Result, name: str, *, blocks: Iterable[str] | None = None, totals: Columns = ()
+) -> bytes:
+    """One of EXPORTS. `totals` names extra columns to carry along, summed for districts."""
+    require_possible(name, result.units, has_blocks=blocks is not None)
+    layer, suffix = name.split(".")
+    if name == "assignment.csv":
+        return csv_bytes(result.assignment.reset_index())
+    if name == "blocks.csv" and blocks is not None:
+        match = match_blocks(result.units, blocks)
+        districts = result.assignment.array[match.positions]
+        return csv_bytes(pd.DataFrame({"GEOID": match.blocks, "DISTRICT": districts}).dropna())
+    if name == "record.json":
+        return RECORD.encode(record_of(result))
+    if name == "summary.json":
+        return SUMMARY.encode(summary_of(result, totals))
+    if name == "districts.csv":
+        return csv_bytes(district_table(result, totals))
+    if layer == "districts":
+        frame = _beside(result.districts, result.totals(totals))
+    else:
+        frame = result.to_geodataframe()[["GEOID", "DISTRICT", "POPULATION", "geometry"]]
+        frame = _beside(frame, tables.extra_columns(result.units, totals))
+    return _WRITERS[suffix](frame, layer)
+
+
+def require_possible(name: str, units: Units, *, has_blocks: bool) -> None:
+    export = find_export(name)
+    if export.needs_polygons and units.shapes is None:
+        raise InputError(
+            f"{name} needs polygons, and {units.name} has only points. "
+            f"Export {name.replace('districts', 'units')} instead, or load boundaries."
+        )
+    if export.needs_blocks and not has_blocks:
+        raise InputError(
+            f"{name} needs a list of Census blocks. Give one with --blocks or blocks=."
+        )
+
+
+def summary_of(result: Result, totals: Columns) -> dict[str, Any]:
+    return result.summary() | {"districts": tables.json_rows(district_table(result, totals))}
+
+
+def district_table(result: Result, totals: Columns) -> pd.DataFrame:
+    """The scores by district, followed by the totals."""
+    return _beside(tables.district_table(result.plan, result.scores), result.totals(totals))
+
+
+def _beside(table: pd.DataFrame, extras: pd.DataFrame) -> pd.DataFrame:
+    names = geofiles.distinct_names(map(str, extras), taken=[*table, "geometry"])
+    return table.join(extras.set_axis(names, axis=1).reset_index(drop=True))

@@ -1,0 +1,120 @@
+"""Saving a plan to a folder."""
+
+import hashlib
+import os
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from districting.export import folder as folders
+from districting.export.catalogue import EXPORTS
+from districting.export.contents import Columns, export_bytes, require_possible, summary_of
+from districting.export.equivalency import match_blocks
+from districting.export.formats import SUMMARY, NewerFormat
+from districting.export.record import FILE_OPTIONS
+from districting.model.errors import InputError
+from districting.model.result import Result
+from districting.model.units import Units
+
+__all__ = ["EXPORTS", "check_destination", "chosen_exports", "export_bytes", "save", "source_files"]
+
+
+def save(
+    result: Result,
+    folder: str | os.PathLike[str],
+    *,
+    exports: str | Iterable[str] = (),
+    blocks: Iterable[str] | None = None,
+    totals: Columns = (),
+) -> list[Path]:
+    """Write the plan's files, all or none, in place of those of any plan saved there before.
+
+    Always assignment.csv, record.json, summary.json and, given polygons, districts.zip.
+
+    Args:
+        exports: More files by name, such as "districts.geojson" or "units.gpkg", or "all".
+        blocks: The 15-digit IDs of Census blocks, for the block equivalency file blocks.csv.
+        totals: Extra columns to carry into the files, summed for districts.
+    """
+    folder = folders.user_path(folder)
+    names = chosen_exports(result.units, exports, has_blocks=blocks is not None)
+    summary = summary_of(result, totals)
+    if blocks is not None:
+        match = match_blocks(result.units, blocks)
+        blocks = match.blocks
+        summary["notes"] += match.notes
+    with folders.opened(folder):
+        files = {
+            name: export_bytes(result, name, blocks=blocks, totals=totals)
+            for name in names
+            if name != "summary.json"
+        }
+        earlier = _replaceable(folder, names, source_files(result.units))
+        digests = {name: _digest(content) for name, content in files.items()}
+        if earlier.get("record.json") == digests["record.json"]:
+            digests, earlier = earlier | digests, {}  # The same plan: its other files may stay.
+        files["summary.json"] = SUMMARY.encode(summary | {"files": digests})
+        folders.replace_files(folder, files, remove=[name for name in earlier if name not in files])
+    return [folder / name for name in files]
+
+
+def chosen_exports(units: Units, exports: str | Iterable[str], *, has_blocks: bool) -> list[str]:
+    """The usual files and those asked for, in the order of EXPORTS."""
+    asked = {exports} if isinstance(exports, str) else set(exports)
+    for name in sorted(asked - {"all"}):
+        require_possible(name, units, has_blocks=has_blocks)
+    asked |= {"assignment.csv", "districts.zip", "blocks.csv", "record.json", "summary.json"}
+    return [
+        name
+        for name, export in EXPORTS.items()
+        if (name in asked or "all" in asked)
+        and (units.shapes is not None or not export.needs_polygons)
+        and (has_blocks or not export.needs_blocks)
+    ]
+
+
+def check_destination(folder: Path, names: Sequence[str] = (), inputs: Iterable[Path] = ()) -> None:
+    """Raise now what saving would raise later. It leaves nothing behind."""
+    folder = folders.user_path(folder)
+    with folders.opened(folder):
+        _replaceable(folder, names, inputs)
+
+
+def _replaceable(folder: Path, names: Sequence[str], inputs: Iterable[Path]) -> dict[str, str]:
+    """The files of the plan saved here before, having made sure that saving can do no harm."""
+    folders.require_writable(folder, names)
+    earlier = _earlier_files(folder)
+    targets = [folder / name for name in (*names, *earlier) if (folder / name).exists()]
+    for path in map(folders.user_path, inputs):
+        if path.exists() and any(path.samefile(target) for target in targets):
+            raise InputError(
+                f"Saving to {folder} would replace the input {path}. Choose another folder."
+            )
+    return earlier
+
+
+def _earlier_files(folder: Path) -> dict[str, str]:
+    """Those that the last summary lists and that nobody has changed since, with their digests."""
+    try:
+        listed: Any = SUMMARY.read(folder / "summary.json").get("files")
+    except NewerFormat:
+        raise
+    except InputError:
+        return {}
+    return {
+        name: listed[name]
+        for name in EXPORTS
+        if isinstance(listed, dict)
+        and name in listed
+        and (folder / name).is_file()
+        and _digest((folder / name).read_bytes()) == listed[name]
+    }
+
+
+def source_files(units: Units) -> list[Path]:
+    paths = (units.source.get(option) for option in FILE_OPTIONS)
+    return [Path(path) for path in paths if isinstance(path, str)]
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()

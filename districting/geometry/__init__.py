@@ -1,0 +1,1 @@
+"""Polygons: their repair, borders, outlines and unions."""

@@ -1,0 +1,86 @@
+"""From units and parameters to the problem that the stages solve, refusing what cannot be done."""
+
+import math
+
+import numpy as np
+
+from districting.model.errors import InputError
+from districting.model.parameters import Parameters
+from districting.model.phrases import counted, people
+from districting.model.units import Units
+from districting.solver.graph import graph_from
+from districting.solver.problem import Problem, imbalance_penalty
+from districting.solver.refine.descend import Terrain
+
+MAX_UNITS = 150_000
+MAX_DISTRICTS = 1_000
+MAX_UNITS_TIMES_DISTRICTS = 50_000_000  # The assignment holds a cost for each pair.
+_ROUNDING = 2e-13  # A district exactly on the band's edge is inside it, as the check agrees.
+
+
+def pose(units: Units, parameters: Parameters) -> Problem:
+    lower, upper = parameters.band(units.total_population)
+    # Near the origin, squares of coordinates lose fewer digits.
+    points = np.ascontiguousarray(units.points - units.points.mean(axis=0))
+    population = np.array(units.population, dtype=np.float64)
+    band = lower * (1 - _ROUNDING), upper * (1 + _ROUNDING)
+    return Problem(points, population, parameters.k, *band, parameters.alpha)
+
+
+def terrain_for(units: Units, problem: Problem) -> Terrain:
+    graph = None if units.adjacency is None else graph_from(units.adjacency.matrix(len(units)))
+    return Terrain(problem, graph, imbalance_penalty(problem))
+
+
+def require_within_limits(units: Units, k: int) -> None:
+    larger = "Use larger units, such as tracts, or draw one region at a time."
+    if len(units) > MAX_UNITS:
+        raise InputError(
+            f"There are {len(units):,} units, and the limit is {MAX_UNITS:,}. {larger}"
+        )
+    if k > MAX_DISTRICTS:
+        raise InputError(
+            f"k = {k:,} is above the limit of {MAX_DISTRICTS:,}. Draw one region at a time."
+        )
+    if len(units) * k > MAX_UNITS_TIMES_DISTRICTS:
+        raise InputError(
+            f"{len(units):,} units times {k:,} districts is above the limit of "
+            f"{MAX_UNITS_TIMES_DISTRICTS:,}. {larger}"
+        )
+
+
+def require_possible(units: Units, parameters: Parameters) -> None:
+    k, population, total = parameters.k, units.population, units.total_population
+    if total <= 0:
+        raise InputError("The units have no people. Check the population column.")
+    if k > (peopled := int(np.count_nonzero(population))):
+        which = counted(peopled, "unit") + (" with people" if peopled < len(units) else "")
+        raise InputError(
+            f"k = {k:,} is more than the {which}, and each district needs one. "
+            f"Use k = {peopled:,} or fewer, or smaller units."
+        )
+    require_within_limits(units, k)
+    problem, ideal = pose(units, parameters), total / k
+    if (heaviest := population.max()) > problem.upper:
+        raise InputError(
+            f"Unit {units.ids[population.argmax()]} has {people(heaviest)}, more than the "
+            f"{math.floor(problem.upper):,} that a district may have at k = {k} and "
+            f"ε = {parameters.epsilon * 100:g}%. Use smaller units, such as block groups, or "
+            f"k = {int((1 + parameters.epsilon) * total // heaviest)} or fewer"
+            f"{or_epsilon(heaviest / ideal - 1)}."
+        )
+    whole_people = (population % 1 == 0).all()
+    if whole_people and not k * math.ceil(problem.lower) <= total <= k * math.floor(problem.upper):
+        needed = max(math.ceil(ideal) / ideal - 1, 1 - math.floor(ideal) / ideal)
+        raise InputError(
+            f"The population band is empty: {people(total)} cannot be shared among {k} districts "
+            f"of {problem.lower:,.2f} to {problem.upper:,.2f} each. "
+            f"Use another k{or_epsilon(needed)}."
+        )
+
+
+def or_epsilon(deviation: float) -> str:
+    """The end of a cure: the ε that allows this deviation, if any does."""
+    step = 10.0 ** (math.floor(math.log10(deviation)) - 1)
+    epsilon = math.ceil(deviation / step) * step
+    return f", or ε = {epsilon:.2g} ({epsilon * 100:.2g}%) or more" if epsilon < 1 else ""

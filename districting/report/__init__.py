@@ -1,1 +1,0 @@
-"""The validity check, the scores and the exports."""

@@ -1,0 +1,1 @@
+"""The validity check and the measures of a plan."""

@@ -1,0 +1,106 @@
+"""The capacitated k-medians problem, as kernels see it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from districting.model.arrays import Floats, Ints
+from districting.solver.runtime.compiled import kernel
+
+
+class Infeasible(Exception):
+    """The arcs that pruning left allow no solution. The message says what was found."""
+
+
+class Problem(NamedTuple):
+    """Minimise Σ p·d^α over k districts whose populations lie in [lower, upper].
+
+    points is (n, 3) in km and population is (n,).
+    """
+
+    points: Floats
+    population: Floats
+    k: int
+    lower: float
+    upper: float
+    alpha: float
+
+
+@kernel
+def power(squared_km: float, alpha: float) -> float:
+    """d^α from d². The paper's three exponents avoid the slow general power."""
+    if alpha == 2.0:
+        return squared_km
+    if alpha == 1.0:
+        return math.sqrt(squared_km)
+    if alpha == 1.5:
+        km = math.sqrt(squared_km)
+        return km * math.sqrt(km)
+    return squared_km ** (alpha / 2)
+
+
+@kernel
+def squared_distance(points: Floats, i: int, j: int) -> float:
+    return (
+        (points[i, 0] - points[j, 0]) ** 2
+        + (points[i, 1] - points[j, 1]) ** 2
+        + (points[i, 2] - points[j, 2]) ** 2
+    )
+
+
+@kernel
+def cost_change(problem: Problem, unit: int, old_centre: int, new_centre: int) -> float:
+    """What a unit costs more per person at the new centre."""
+    new = power(squared_distance(problem.points, unit, new_centre), problem.alpha)
+    return new - power(squared_distance(problem.points, unit, old_centre), problem.alpha)
+
+
+@kernel
+def arc_costs(problem: Problem, units: Ints, centres: Ints) -> Floats:
+    """(units, centres) cost per person, d^α."""
+    points, alpha = problem.points, problem.alpha
+    costs = np.empty((len(units), len(centres)))
+    for row in range(len(units)):
+        for column in range(len(centres)):
+            costs[row, column] = power(squared_distance(points, units[row], centres[column]), alpha)
+    return costs
+
+
+@kernel
+def plan_cost(problem: Problem, labels: Ints, centres: Ints) -> float:
+    """Σ p·d^α from each unit to the given centre of its district."""
+    points, population, alpha = problem.points, problem.population, problem.alpha
+    total = 0.0
+    for unit in range(len(labels)):
+        total += population[unit] * power(
+            squared_distance(points, unit, centres[labels[unit]]), alpha
+        )
+    return total
+
+
+@kernel
+def district_loads(population: Floats, labels: Ints, k: int) -> Floats:
+    loads = np.zeros(k)
+    for unit in range(len(labels)):
+        loads[labels[unit]] += population[unit]
+    return loads
+
+
+@kernel
+def violation(loads: Floats, lower: float, upper: float) -> float:
+    """The number of people by which districts miss the band, in all."""
+    total = 0.0
+    for load in loads:
+        total += max(0.0, lower - load, load - upper)
+    return total
+
+
+def diameter(problem: Problem) -> float:
+    """No two units are further apart."""
+    return math.dist(problem.points.min(axis=0), problem.points.max(axis=0))
+
+
+def imbalance_penalty(problem: Problem) -> float:
+    """A cost per person off the band that no chain of moves through the districts can outweigh."""
+    return 2.0 * problem.k * (diameter(problem) ** problem.alpha or 1.0)

@@ -1,0 +1,41 @@
+"""The one way in which kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numba
+
+from districting.solver.runtime.kernel_cache import KernelLocator
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Enough freedom to vectorise sums. Infinities keep their meaning: they mark forbidden arcs.
+_FAST_MATH = {"reassoc", "contract", "nsz", "arcp"}
+_LOCATOR = f"{KernelLocator.__module__}.{KernelLocator.__name__}"
+
+
+def kernel(function: Function) -> Function:
+    """Compile to machine code that releases the GIL, and keep it on disk where that is possible.
+
+    Kernels run side by side on Python's threads. Numba's own pool is not used, because it can
+    abort the process when two solves enter it at once.
+    """
+    return _compile(function, fastmath=_FAST_MATH)
+
+
+def strict_kernel(function: Function) -> Function:
+    """A kernel whose arithmetic is done as written, so that it rounds alike however it is built."""
+    return _compile(function, fastmath=False)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "error_model": "numpy"}
+    settings: Any = numba.config
+    usual, settings.CACHE_LOCATOR_CLASSES = settings.CACHE_LOCATOR_CLASSES, _LOCATOR
+    try:
+        compiled: Any = numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # No folder is writable.
+        compiled = numba.njit(**options)(function)
+    finally:
+        settings.CACHE_LOCATOR_CLASSES = usual
+    return compiled
