@@ -57,7 +57,8 @@ def test_unknown_data_is_refused_with_the_choices():
 
 def test_the_lists_import_nothing_heavy():
     code = (
-        "import sys, districting.data.census.states, districting.data.samples, districting.data.errors;"
+        "import sys, districting.data.census.states, districting.data.samples;"
+        "import districting.data.errors;"
         "assert not {'numpy', 'pandas', 'requests'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", code], check=True)
