@@ -46,10 +46,12 @@ def draw_sample(instances: Sequence[Instance], grid: Grid, size: int, seed: int)
     """
     rng, hands = random.Random(seed), []
     for each in rng.sample(list(instances), len(instances)):
-        alphas, epsilons = (rng.sample(list(v), len(v)) for v in (grid.alpha, grid.epsilon))
+        alphas, epsilons = (
+            rng.sample(list(v), len(v)) for v in (grid.values["alpha"], grid.values["epsilon"])
+        )
         matches, pairs = (
             list(zip(alphas, epsilons, strict=True)),
-            list(product(grid.beta, grid.phi)),
+            list(product(grid.values["beta"], grid.values["phi"])),
         )
         rng.shuffle(pairs)
         base, hand = grid.settings(each.k)[0], []
@@ -156,7 +158,7 @@ def main() -> None:
     found = [*beside_the_paper(frame), stage_times(frame), *study_questions.tables(findings)]
     found.append(projection(frame, expand(instances, recipe.grid)))
     heading = (
-        f"{len(frame) // len(recipe.grid.method)} settings of {len(instances)} instances, seed "
+        f"{len(frame) // len(recipe.grid.values['method'])} settings of {len(instances)} instances, seed "
         f"{SEED}, on {options.workers} workers of one thread ({platform.machine()}). The open "
         f"questions took {duration(findings['took'].sum())} on one core.\n"
     )

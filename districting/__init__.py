@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from districting.data import load
+    from districting.export.result import Result
     from districting.export.saving import save
     from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
     from districting.model.progress import Progress
-    from districting.model.result import Result
     from districting.model.units import Units
     from districting.pipeline import prove, score, solve
 
@@ -34,7 +34,7 @@ _HOMES = {
     "InputError": "model.errors",
     "NoPlanError": "model.errors",
     "Progress": "model.progress",
-    "Result": "model.result",
+    "Result": "export.result",
     "Units": "model.units",
     "load": "data",
     "prove": "pipeline",

@@ -6,9 +6,9 @@ import pandas as pd
 
 from districting.cli.terminal import say
 from districting.export.contents import district_table
+from districting.export.result import Result
+from districting.export.tables import FORMATS
 from districting.model.phrases import counted, people, percent
-from districting.model.result import Result
-from districting.model.tables import FORMATS
 
 MAX_PROBLEMS = 20
 

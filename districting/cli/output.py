@@ -12,7 +12,7 @@ from districting.cli.terminal import say, warn
 from districting.export.catalogue import EXPORTS, find_export
 
 if TYPE_CHECKING:
-    from districting.model.result import Result
+    from districting.export.result import Result
     from districting.model.units import Units
 
 
@@ -44,7 +44,7 @@ class Output:
         """Refuse before the solve whatever saving would refuse after it."""
         from districting.export.equivalency import match_blocks
         from districting.export.saving import check_destination, chosen_exports, source_files
-        from districting.model.tables import extra_columns
+        from districting.export.tables import extra_columns
 
         extra_columns(units, self.total or ())
         if folder is None:

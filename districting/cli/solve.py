@@ -17,7 +17,7 @@ from districting.model.errors import InputError
 from districting.model.parameters import DEFAULT_TARGET_GAP, Parameters
 
 if TYPE_CHECKING:
-    from districting.model.result import Result
+    from districting.export.result import Result
     from districting.model.units import Units
     from districting.pipeline.record import Record
 

@@ -1,40 +1,25 @@
 """A request as the query of a URL. The names are those of the command's flags."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import asdict, replace
-from typing import Any
+from collections.abc import Mapping
+from dataclasses import replace
 
 from districting.dashboard.request import Request, Source, Upload, sample_source, state_source
 from districting.model.errors import InputError
-from districting.model.parameters import Parameters
+from districting.model.parameters import KINDS, ORIGINAL, Parameters
 
 VIEW_NAMES = ("stage", "panels", "against")
-AUTOMATIC = "auto"
-
-_READERS: dict[str, Callable[[str], Any]] = {
-    "k": int,
-    "alpha": float,
-    "epsilon": float,
-    "beta": lambda text: None if text == AUTOMATIC else float(text),
-    "phi": float,
-    "seed": int,
-    "method": str,
-    "solver": str,
-}
 _STATE_OPTIONS = ("data", "level", "boundaries")
 
 
 def write(request: Request) -> dict[str, str]:
-    """Defaults too, so that a link still means the same after they change."""
+    """A parameter that a link leaves out has its default, so older links keep their meaning."""
     source = request.source
     if source.state:
         query = {name: getattr(source, name) for name in ("state", *_STATE_OPTIONS)}
     else:
         query = {"sample": source.sample} if source.sample else {"upload": "1"}
-    return query | {
-        name: AUTOMATIC if value is None else str(value).removesuffix(".0")
-        for name, value in asdict(request.parameters).items()
-    }
+    names = (*ORIGINAL, *request.parameters.additions())
+    return query | {name: KINDS[name].to_text(getattr(request.parameters, name)) for name in names}
 
 
 def read(query: Mapping[str, str], upload: Upload | None) -> tuple[Request, list[str]]:
@@ -46,14 +31,11 @@ def read(query: Mapping[str, str], upload: Upload | None) -> tuple[Request, list
         source, query = sample_source(), {}
         complaints.append(f"This is a sample, not the link's map. {error}")
     parameters = Parameters(k=source.usual_k())
-    for name in filter(query.__contains__, _READERS):
+    for name in filter(query.__contains__, KINDS):
         try:
-            parameters = replace(parameters, **{name: _READERS[name](query[name])})
+            parameters = replace(parameters, **{name: KINDS[name].from_text(query[name])})
         except InputError as error:
             complaints.append(f"The link's {name} was left out: {error}")
-        except ValueError:
-            kind = "a whole number" if _READERS[name] is int else "a number"
-            complaints.append(f"The link's {name} was left out: {query[name]!r} is not {kind}.")
     return Request(source, parameters), complaints
 
 

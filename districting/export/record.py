@@ -1,11 +1,10 @@
 """What it takes to draw a plan again."""
 
 import hashlib
-from dataclasses import asdict
 from typing import Any
 
+from districting.export.result import Result
 from districting.model.plan import Plan
-from districting.model.result import Result
 
 # The arguments of `load` that name files.
 FILE_OPTIONS = ("units", "population")
@@ -21,7 +20,7 @@ def record_of(result: Result) -> dict[str, Any]:
             "population": units.total_population,
             "fingerprint": units.fingerprint,
         },
-        "parameters": asdict(result.parameters),
+        "parameters": result.parameters.to_json(),
         "plan": {
             "fingerprint": plan_fingerprint(result.plan),
             "objective": float(result.objective),

@@ -5,7 +5,10 @@ from dataclasses import dataclass, field
 
 from districting.model.stages import Stages
 
-STAGE_NAMES = ("prune", "relax", "select", "assign", "refine", "bound", "check", "prove")
+STAGE_NAMES = (
+    *("prune", "relax", "select", "assign", "refine", "repair", "rules", "blocks"),
+    *("bound", "check", "prove"),
+)
 
 
 @dataclass(frozen=True)

@@ -76,6 +76,19 @@ class Assignment:
 
 
 @dataclass(frozen=True, eq=False)
+class BeforeRules:
+    """The plan that whole groups and smooth borders were applied to.
+
+    Attributes:
+        labels: (n,) each unit's district, numbered in no particular order.
+        objective: Σ p·d^α to each district's best centre.
+    """
+
+    labels: Ints
+    objective: float
+
+
+@dataclass(frozen=True, eq=False)
 class Proof:
     """The course of branching.
 
@@ -101,3 +114,4 @@ class Stages:
     assignment: Assignment | None = None
     proof: Proof | None = None
     notes: tuple[str, ...] = ()
+    rules: BeforeRules | None = None

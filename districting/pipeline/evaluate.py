@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from districting.export.result import Result
 from districting.model.arrays import Ints
 from districting.model.parameters import Parameters
 from districting.model.plan import UNASSIGNED, Plan
-from districting.model.result import Result
 from districting.model.units import Units
 from districting.pipeline.journal import Journal
 from districting.pipeline.problem import pose, require_within_limits

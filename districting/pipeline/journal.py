@@ -17,6 +17,9 @@ _MESSAGES = {
     "select": "Choosing centres",
     "assign": "Assigning units",
     "refine": "Refining the plan",
+    "repair": "Repairing the starting plan",
+    "rules": "Applying the rules",
+    "blocks": "Equalising along the borders",
     "bound": "Bounding the unpruned problem",
     "check": "Checking the plan",
 }

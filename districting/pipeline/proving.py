@@ -8,10 +8,10 @@ from numbers import Real
 
 import numpy as np
 
+from districting.export.result import Result
 from districting.model.errors import InputError
 from districting.model.parameters import DEFAULT_TARGET_GAP
 from districting.model.progress import OnProgress, Progress
-from districting.model.result import Result
 from districting.model.stages import Proof
 from districting.pipeline.evaluate import checked, numbered
 from districting.pipeline.problem import pose, terrain_for

@@ -2,7 +2,7 @@
 
 import inspect
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -11,11 +11,11 @@ from districting.data import load
 from districting.export.folder import user_path
 from districting.export.formats import RECORD
 from districting.export.record import FILE_OPTIONS, plan_fingerprint
+from districting.export.result import Result
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted, people
 from districting.model.progress import OnProgress
-from districting.model.result import Result
 from districting.model.units import Units
 
 
@@ -105,9 +105,7 @@ def read_record(path: Path) -> Record:
             unit_count=int(data["units"]),
             population=float(data["population"]),
             data_fingerprint=str(data["fingerprint"]),
-            parameters=Parameters(
-                **{f.name: body["parameters"][f.name] for f in fields(Parameters)}
-            ),
+            parameters=Parameters.from_json(body["parameters"]),
             plan_fingerprint=str(plan["fingerprint"]),
             objective=float(plan["objective"]),
             proved=bool(plan["proved"]),

@@ -11,9 +11,9 @@ import pandas as pd
 
 from districting.data import load
 from districting.data.plans.reading import read_plan
+from districting.export.result import Result
 from districting.model.parameters import DEFAULT_ALPHA, DEFAULT_EPSILON, Parameters
 from districting.model.progress import OnProgress
-from districting.model.result import Result
 from districting.model.units import Units
 from districting.pipeline.evaluate import evaluate
 from districting.pipeline.journal import Journal

@@ -6,22 +6,25 @@ prune (β, φ) → relax → select centres → assign → refine → check → 
 
 import math
 import threading
+from collections.abc import Sequence
 
 import geopandas as gpd
 
 from districting.data import load
+from districting.export.result import Result
 from districting.model.arrays import Ints
 from districting.model.errors import InputError, NoPlanError
 from districting.model.parameters import (
     DEFAULT_ALPHA,
     DEFAULT_EPSILON,
+    DEFAULT_KEEP_WHOLE,
     DEFAULT_TARGET_GAP,
     Method,
     Parameters,
     Solver,
+    Splits,
 )
 from districting.model.progress import OnProgress
-from districting.model.result import Result
 from districting.model.stages import Assignment
 from districting.model.units import Units
 from districting.pipeline import proving
@@ -52,6 +55,11 @@ def solve(
     seed: int = 0,
     method: Method = "refined",
     solver: Solver = "native",
+    splits: Splits = "any",
+    keep_whole: str | Sequence[str] = DEFAULT_KEEP_WHOLE,
+    smooth: float = 0.0,
+    max_range: int | None = None,
+    least_change: bool = False,
     prove: float = 0,
     target_gap: float = DEFAULT_TARGET_GAP,
     progress: OnProgress | None = None,
@@ -82,7 +90,7 @@ def solve(
     k = units.default_k if k is None else k
     if k is None:
         raise InputError(f"{units.name} has no usual number of districts. Give one as k (-k).")
-    parameters = Parameters(k, alpha, epsilon, beta, phi, seed, method, solver)
+    parameters = Parameters.from_json(locals())
     proving.require_budget(prove, target_gap)
     result = draw(units, parameters, Journal(progress, stop))
     if prove:

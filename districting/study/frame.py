@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import pandas as pd
 
 from districting.study.paper import size_of
-from districting.study.rows import COLUMNS, NUMBERS, PAPER_STAGES, PARAMETERS, Row
+from districting.study.rows import COLUMNS, NUMBERS, PAPER_STAGES, PARAMETERS, Row, parameters_of
 
 METHOD_NAMES = {"spectral": "Spectral", "kmeans": "k-means", "refined": "Refined"}
 # Okabe and Ito's, which stay apart under the common kinds of colour blindness.
@@ -21,7 +21,7 @@ def frame_of(rows: Sequence[Row]) -> pd.DataFrame:
     Adds `lp_gap`, the paper's gap; `size`, its class of k; and `seconds_to_plan`, which leaves out
     the bound and the check, as the paper has neither.
     """
-    frame = pd.DataFrame(list(rows), columns=list(COLUMNS))
+    frame = pd.DataFrame([row | vars(parameters_of(row)) for row in rows], columns=list(COLUMNS))
     frame = frame.astype(dict.fromkeys((*NUMBERS, "alpha", "epsilon", "beta", "phi"), float))
     frame["cold"] = frame["cold"].eq(True)
     # k-means solves no relaxation. Like the paper, take that of the same setting's other trials.

@@ -4,20 +4,14 @@ import hashlib
 import json
 import math
 import random
-from collections.abc import Mapping, Sequence
-from dataclasses import asdict, dataclass, replace
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product, zip_longest
+from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
 from districting.model.errors import InputError
-from districting.model.parameters import (
-    DEFAULT_ALPHA,
-    DEFAULT_EPSILON,
-    Method,
-    Parameters,
-    Solver,
-)
+from districting.model.parameters import DEFAULTS, ORIGINAL, Parameters, checked
 
 if TYPE_CHECKING:
     from districting.model.progress import OnProgress
@@ -53,43 +47,34 @@ class Trial:
     @cached_property
     def id(self) -> str:
         """The same for the same data and parameters, wherever the files are. Rows store it."""
-        names = ("k", "alpha", "epsilon", "beta", "phi", "seed", "method", "solver")
-        identity = [self.units.fingerprint, *(getattr(self.parameters, name) for name in names)]
+        identity = [self.units.fingerprint, *(getattr(self.parameters, name) for name in ORIGINAL)]
+        identity += sorted(self.parameters.additions().items())
         return "t" + hashlib.sha256(json.dumps(identity).encode()).hexdigest()[:19]
 
 
-@dataclass(frozen=True)
 class Grid:
-    """The values to try of each setting."""
+    """The values to try of each parameter but k, by name. One that is left out has its default."""
 
-    alpha: Sequence[float] = (DEFAULT_ALPHA,)
-    epsilon: Sequence[float] = (DEFAULT_EPSILON,)
-    beta: Sequence[float | None] = (None,)
-    phi: Sequence[float] = (0.0,)
-    seed: Sequence[int] = (0,)
-    method: Sequence[Method] = ("refined",)
-    solver: Sequence[Solver] = ("native",)
-
-    def __post_init__(self) -> None:
-        for name, values in asdict(self).items():
-            if not values:
+    def __init__(self, **values: Iterable[Any]) -> None:
+        self.values = {name: (default,) for name, default in DEFAULTS.items()}
+        for name, given in values.items():
+            self.values[name] = tuple(dict.fromkeys(checked(name, value) for value in given))
+            if not self.values[name]:
                 raise InputError(f"{name} has no values. Give at least one, or leave it out.")
-            checked = (getattr(Parameters(1, **{name: value}), name) for value in values)
-            object.__setattr__(self, name, tuple(dict.fromkeys(checked)))
 
     def __len__(self) -> int:
-        return math.prod(map(len, vars(self).values()))
+        return math.prod(map(len, self.values.values()))
 
     def settings(self, k: int) -> list[Parameters]:
         """Every combination, but for the methods, which `trials_of` sets side by side."""
-        axes = {name: values for name, values in vars(self).items() if name != "method"}
+        axes = {name: values for name, values in self.values.items() if name != "method"}
         return [
             Parameters(k, **dict(zip(axes, values, strict=True)))
             for values in product(*axes.values())
         ]
 
     def trials_of(self, units: "Units", setting: Parameters) -> list[Trial]:
-        return [Trial(units, replace(setting, method=method)) for method in self.method]
+        return [Trial(units, replace(setting, method=method)) for method in self.values["method"]]
 
 
 def load_instances(places: Sequence[Place], progress: "OnProgress | None" = None) -> list[Instance]:
@@ -124,11 +109,11 @@ def expand(
         raise InputError(
             f"The grid has {count:,} trials, and the limit is {MAX_TRIALS:,}. Use fewer values."
         )
-    hands = [[(each.units, setting) for setting in grid.settings(each.k)] for each in instances]
+    queues = [[(each.units, setting) for setting in grid.settings(each.k)] for each in instances]
     if pick is not None:
         rng = random.Random(pick_seed)
-        rng.shuffle(hands)
-        for hand in hands:
-            rng.shuffle(hand)
-    dealt = [card for turn in zip_longest(*hands) for card in turn][:pick]
-    return [trial for units, setting in dealt for trial in grid.trials_of(units, setting)]
+        rng.shuffle(queues)
+        for queue in queues:
+            rng.shuffle(queue)
+    picked = list(chain.from_iterable(zip(*queues, strict=True)))[:pick]
+    return [trial for units, setting in picked for trial in grid.trials_of(units, setting)]

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from districting.export.result import Result
 from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
-from districting.model.result import Result
 from districting.model.stages import Relaxation, Stages
 from districting.pipeline import warm_up
 from districting.pipeline.journal import Journal

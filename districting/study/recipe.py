@@ -2,7 +2,7 @@
 
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -10,14 +10,13 @@ from typing import Any
 from districting.data.files.text import decode
 from districting.export.folder import user_path
 from districting.model.errors import InputError
-from districting.model.parameters import Parameters
+from districting.model.parameters import DEFAULTS, KINDS, checked
 from districting.study import paper
 from districting.study.grid import MAX_TRIALS, Grid, Place
 
 VERSION = 1
-AUTOMATIC = "auto"
 SOURCES = ("state", "sample", "units")
-_SETTINGS = tuple(setting.name for setting in fields(Grid))
+_SETTINGS = tuple(DEFAULTS)
 _STATE_OPTIONS = ("data", "level", "boundaries")
 _TEXTS = ("preset", "tracts", "population", *_STATE_OPTIONS)
 _KEYS = ("version", "place", "k", "pick", "pick_seed", *SOURCES, *_SETTINGS, *_TEXTS)
@@ -147,7 +146,7 @@ def _own_place(table: Mapping[str, Any], state_options: Mapping[str, Any]) -> Pl
 def _ks(given: Any) -> tuple[int, ...]:
     if not (values := _values("k", given)):
         raise InputError("k has no values. Give at least one, or leave it out.")
-    return tuple(Parameters(k).k for k in values)
+    return tuple(checked("k", k) for k in values)
 
 
 def _values(name: str, given: Any) -> list[Any]:
@@ -158,13 +157,8 @@ def _values(name: str, given: Any) -> list[Any]:
             values.append(item)
         elif name in ("k", "seed"):
             values += _whole_numbers(name, item)
-        elif name == "beta" and item.lower() == AUTOMATIC:
-            values.append(None)
         else:
-            try:
-                values.append(float(item))
-            except ValueError:
-                values.append(item.lower())
+            values.append(KINDS[name].from_text(item))
     return values
 
 

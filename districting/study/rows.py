@@ -3,20 +3,19 @@
 import json
 import math
 from collections.abc import Iterable
-from dataclasses import asdict, fields
 from importlib import metadata
 from typing import Any
 
 from districting.export.formats import NewerFormat
 from districting.model.errors import InputError
-from districting.model.parameters import Parameters
+from districting.model.parameters import KINDS, ORIGINAL, Parameters
 from districting.study.grid import Trial
 
 Row = dict[str, Any]
 
 FORMAT = "districting-trial"
-# It rises only when an older reader would misread a row. New columns do not raise it.
-VERSION = 1
+# A row has version 2 only if it sets a parameter that a reader of version 1 would pass over.
+VERSION = 2
 STATUSES = ("ok", "infeasible", "failed")
 PAPER_STAGES = ("prune", "relax", "select", "assign")
 STAGES = (*PAPER_STAGES, "refine", "bound", "check")
@@ -32,7 +31,7 @@ NUMBERS = (
 )
 _OTHERS = {"reason": str, "valid": bool, "contiguous": bool, "cold": bool}
 _REQUIRED = {"trial": str, "place": str, "data": str, "source": dict, "units": int, "status": str}
-PARAMETERS = tuple(parameter.name for parameter in fields(Parameters))
+PARAMETERS = tuple(KINDS)
 COLUMNS = ("format", "version", "software", *_REQUIRED, *PARAMETERS, *_OTHERS, *NUMBERS)
 
 
@@ -41,7 +40,7 @@ def row_of(trial: Trial, status: str, **found: Any) -> Row:
     units = trial.units
     known = {
         "format": FORMAT,
-        "version": VERSION,
+        "version": VERSION if trial.parameters.additions() else 1,
         "software": metadata.version("districting"),
         "trial": trial.id,
         "place": units.name,
@@ -54,11 +53,11 @@ def row_of(trial: Trial, status: str, **found: Any) -> Row:
         name: None if isinstance(value, float) and not math.isfinite(value) else value
         for name, value in found.items()
     }
-    return dict.fromkeys(COLUMNS) | known | asdict(trial.parameters) | finite
+    return dict.fromkeys(COLUMNS) | known | trial.parameters.to_json() | finite
 
 
 def parameters_of(row: Row) -> Parameters:
-    return Parameters(**{name: row[name] for name in PARAMETERS})
+    return Parameters.from_json(row)
 
 
 def encode(rows: Iterable[Row]) -> bytes:
@@ -108,7 +107,7 @@ def _checked(row: Any, name: str, number: int) -> Row:
 
 
 def _fault(row: Row) -> str | None:
-    for name in (*_REQUIRED, *PARAMETERS):
+    for name in (*_REQUIRED, *ORIGINAL):
         if name not in row:
             return f"it has no {name}"
     wrong = [name for name, kind in _REQUIRED.items() if type(row[name]) is not kind]

@@ -31,7 +31,7 @@ def test_flags_take_lists_ranges_and_auto():
     flags = {"sample": ["boston"], "k": ["2..4,8"], "beta": ["auto, 2", "4"], "method": ["KMeans"]}
     recipe = make_recipe(flags)
     assert recipe.places[0].ks == (2, 3, 4, 8)
-    assert (recipe.grid.beta, recipe.grid.method) == ((None, 2, 4), ("kmeans",))
+    assert (recipe.grid.values["beta"], recipe.grid.values["method"]) == ((None, 2, 4), ("kmeans",))
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
@@ -42,13 +42,13 @@ def test_a_file_gives_places_with_paths_from_its_own_folder(written, tmp_path, e
         ({"state": "MN", "data": "census2020"}, (3,)),
         ({"units": str(tmp_path / "wards.csv"), "id_column": "code"}, (5, 6)),
     ]
-    assert (recipe.grid.beta, recipe.grid.seed) == ((2, None), (0, 1, 2))
+    assert (recipe.grid.values["beta"], recipe.grid.values["seed"]) == ((2, None), (0, 1, 2))
 
 
 def test_flags_override_the_file(written):
     recipe = make_recipe({"state": ["RI"], "beta": ["6"]}, written(TOML))
     assert [place.source["state"] for place in recipe.places] == ["RI"]
-    assert (recipe.grid.beta, recipe.grid.seed) == ((6,), (0, 1, 2))
+    assert (recipe.grid.values["beta"], recipe.grid.values["seed"]) == ((6,), (0, 1, 2))
 
 
 def test_flags_narrow_the_preset():

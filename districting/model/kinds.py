@@ -1,0 +1,85 @@
+"""The kinds of value that a parameter can have: how each is checked, and read from text."""
+
+import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from numbers import Integral, Real
+from typing import Any
+
+# Between names in text. A comma already separates the values that a sweep tries.
+_SEPARATOR = "|"
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What a parameter may be.
+
+    Attributes:
+        expected: Ends the sentence "k must be …".
+        convert: To the one type that is stored, so that equal requests serialise alike.
+        parse: From the text of a link or a sweep. Text that it cannot read is left as it is.
+        none: The text that stands for None, where None is allowed.
+    """
+
+    expected: str
+    accepts: Callable[[Any], bool]
+    convert: Callable[[Any], Any]
+    parse: Callable[[str], Any]
+    none: str | None = None
+
+    def from_text(self, text: str) -> Any:
+        if text.lower() == self.none:
+            return None
+        with suppress(ValueError, KeyError):
+            return self.parse(text)
+        return text
+
+    def to_text(self, value: Any) -> str:
+        if value is None:
+            return str(self.none)
+        if isinstance(value, tuple):
+            return _SEPARATOR.join(value)
+        return str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
+
+
+def whole(expected: str, holds: Callable[[int], bool], none: str | None = None) -> Kind:
+    def accepts(value: Any) -> bool:
+        return isinstance(value, Integral) and not isinstance(value, bool) and holds(int(value))
+
+    return Kind(expected, accepts, int, int, none)
+
+
+def number(expected: str, holds: Callable[[float], bool], none: str | None = None) -> Kind:
+    def accepts(value: Any) -> bool:
+        return isinstance(value, Real) and math.isfinite(value) and holds(float(value))
+
+    return Kind(expected, accepts, float, float, none)
+
+
+def choice(options: Sequence[str]) -> Kind:
+    return Kind(f"one of {', '.join(options)}", options.__contains__, str, str.lower)
+
+
+def switch() -> Kind:
+    words = {"true": True, "1": True, "false": False, "0": False}
+    return Kind(
+        "true or false", lambda value: isinstance(value, bool), bool, lambda t: words[t.lower()]
+    )
+
+
+def names(expected: str) -> Kind:
+    """One name, or several in order."""
+
+    def listed(value: Any) -> Sequence[Any]:
+        return value if isinstance(value, list | tuple) else [value]
+
+    def accepts(value: Any) -> bool:
+        return bool(listed(value)) and all(isinstance(name, str) and name for name in listed(value))
+
+    return Kind(
+        expected,
+        accepts,
+        lambda value: tuple(dict.fromkeys(listed(value))),
+        lambda text: text.split(_SEPARATOR),
+    )
