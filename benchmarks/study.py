@@ -157,8 +157,9 @@ def main() -> None:
     frame = frame_of(rows)
     found = [*beside_the_paper(frame), stage_times(frame), *study_questions.tables(findings)]
     found.append(projection(frame, expand(instances, recipe.grid)))
+    settings = len(frame) // len(recipe.grid.values["method"])
     heading = (
-        f"{len(frame) // len(recipe.grid.values['method'])} settings of {len(instances)} instances, seed "
+        f"{settings} settings of {len(instances)} instances, seed "
         f"{SEED}, on {options.workers} workers of one thread ({platform.machine()}). The open "
         f"questions took {duration(findings['took'].sum())} on one core.\n"
     )
