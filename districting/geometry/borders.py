@@ -1,15 +1,25 @@
 """Which polygons share a border, in files that are drawn exactly and in those that are not."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import shapely
 
-from districting.geometry.gaps import BORDER_TO_GAP, borders_across_gaps
 from districting.geometry.islands import land_masses, link_islands, spanning_choice
-from districting.geometry.segments import Segments, match_segments, unique_pairs
-from districting.geometry.shapes import METRES_PER_DEGREE, Shapes, in_one_piece
+from districting.geometry.segments import (
+    Matching,
+    Segments,
+    match_segments,
+    pair_keys,
+    sum_by_pair,
+    unique_pairs,
+)
+from districting.geometry.shapes import METRES_PER_DEGREE, Shapes, areas_km2, in_one_piece
+from districting.geometry.slivers import BORDER_TO_GAP, Slivers, along_slivers, find_slivers
 from districting.model.adjacency import Adjacency
 from districting.model.arrays import Bools, Floats, Ints
+from districting.model.units import Units
 
 # An overlap with this share of the smaller unit's area is more than a corner, whatever its form.
 LARGE_OVERLAP = 0.1
@@ -17,27 +27,70 @@ LARGE_OVERLAP = 0.1
 SHORE_POINTS = 20_000
 
 
-def find_adjacency(shapes: Shapes) -> Adjacency:
-    """The borders between valid polygons in degrees, and the links that join their islands.
+def with_borders(units: Units, given: Ints | None = None) -> Units:
+    """The units with their adjacency and, if they are polygons, their areas and perimeters.
 
-    Most neighbours have a segment in common. Only the rest need geometry that costs more.
+    Args:
+        given: A graph's edges, as `unique_pairs` gives them, to use in place of the polygons' own.
     """
-    shapes = shapely.orient_polygons(in_one_piece(shapes))
-    exact, loose = match_segments(shapes)
+    if units.shapes is not None:
+        adjacency, perimeters = _trace(units.shapes)
+        areas = areas_km2(units.shapes)
+        units = replace(units, adjacency=adjacency, areas=areas, perimeters=perimeters)
+    if given is None:
+        return units
+    graph = link_islands(given, len(units), units.lonlat, np.arange(len(units)))
+    if units.adjacency is not None and units.adjacency.lengths is not None:
+        graph = with_lengths(graph, units.adjacency.borders, units.adjacency.lengths)
+    return replace(units, adjacency=graph)
+
+
+def find_adjacency(shapes: Shapes) -> Adjacency:
+    """The borders between valid polygons in degrees, and the links that join their islands."""
+    return _trace(shapes)[0]
+
+
+def with_lengths(adjacency: Adjacency, pairs: Ints, km: Floats) -> Adjacency:
+    """Each border takes the length of its pair, or 0 if it has none."""
+    lengths = pd.Series(km, pair_keys(pairs)).reindex(pair_keys(adjacency.borders), fill_value=0.0)
+    return replace(adjacency, lengths=lengths.to_numpy(copy=True))
+
+
+def _trace(shapes: Shapes) -> tuple[Adjacency, Floats]:
+    """Most neighbours have a segment in common. Only the rest need geometry that costs more."""
+    shapes = in_one_piece(shapes)
     latitude = np.median(shapely.bounds(shapes)[:, 1])
     scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(latitude)), 1])
-    across, usual_error = borders_across_gaps(_scaled(shapes, scale), loose.scaled(scale))
-    borders = unique_pairs(np.concatenate([exact, across]))
+    matching, areas = match_segments(shapes, scale), shapely.area(shapes) * scale.prod()
+    slivers = find_slivers(matching.unmatched.scaled(scale), matching.flat_perimeters, areas)
+    borders = unique_pairs(np.concatenate([matching.pairs, slivers.pairs]))
 
-    pairs, contacts = _other_contacts(shapes, borders, np.unique(loose.owner))
+    pairs, contacts = _other_contacts(shapes, borders, np.unique(matching.unmatched.owner))
     contacts = _scaled(contacts, scale)
-    smaller_area = shapely.area(shapes)[pairs].min(axis=1) * scale.prod()
-    borders = np.concatenate([borders, pairs[_are_borders(contacts, smaller_area, usual_error)]])
+    overlaps = pairs[_are_borders(contacts, areas[pairs].min(axis=1), slivers.usual_error)]
+    borders = np.concatenate([borders, overlaps])
     # Even a corner's overlap is a border where nothing else joins the two sides.
     pairs = pairs[np.argsort(-shapely.length(contacts), kind="stable")]
     needed = pairs[spanning_choice(pairs, land_masses(borders, len(shapes)))]
     borders = unique_pairs(np.concatenate([borders, needed]))
-    return link_islands(borders, len(shapes), *_shore_points(shapes, loose, borders))
+
+    shore = _shore_points(shapes, matching.unmatched, borders)
+    adjacency = link_islands(borders, len(shapes), *shore)
+    lengths = _border_lengths(borders, matching, slivers, scale)
+    return with_lengths(adjacency, *lengths), matching.perimeters
+
+
+def _border_lengths(
+    borders: Ints, matching: Matching, slivers: Slivers, scale: Floats
+) -> tuple[Ints, Floats]:
+    """Pairs and km. Where the two units draw a border differently, the mean of their two lines."""
+    keys = pair_keys(borders)
+    inexact = ~np.isin(keys, pair_keys(matching.pairs)) | np.isin(keys, pair_keys(slivers.facing))
+    flat = matching.unmatched.scaled(scale)
+    segment, other, share = along_slivers(flat, slivers, borders[inexact])
+    km = share * Segments(flat.start / scale, flat.end / scale, flat.owner)[segment].km / 2
+    pairs = np.concatenate([matching.pairs, np.column_stack([flat.owner[segment], other])])
+    return sum_by_pair(pairs, np.concatenate([matching.km, km]))
 
 
 def _scaled(shapes: Shapes, scale: Floats) -> Shapes:
@@ -48,7 +101,7 @@ def _other_contacts(shapes: Shapes, borders: Ints, unsettled: Ints) -> tuple[Int
     """Pairs not yet known as neighbours that have a line or an area in common, and what it is."""
     near, other = shapely.STRtree(shapes).query(shapes[unsettled], "intersects")
     pairs = unique_pairs(np.column_stack([unsettled[near], other]))
-    pairs = pairs[~np.isin(pairs @ [len(shapes), 1], borders @ [len(shapes), 1])]
+    pairs = pairs[~np.isin(pair_keys(pairs), pair_keys(borders))]
     contacts = shapely.intersection(shapes[pairs[:, 0]], shapes[pairs[:, 1]])
     more_than_points = shapely.length(contacts) > 0
     return pairs[more_than_points], contacts[more_than_points]
@@ -62,9 +115,9 @@ def _are_borders(contacts: Shapes, smaller_area: Floats, usual_error: float) -> 
     return is_thin | (area > LARGE_OVERLAP * smaller_area)
 
 
-def _shore_points(shapes: Shapes, loose: Segments, borders: Ints) -> tuple[Floats, Ints]:
+def _shore_points(shapes: Shapes, unmatched: Segments, borders: Ints) -> tuple[Floats, Ints]:
     """Points along the unshared outlines, in degrees, and their units."""
-    pieces = loose.divide(loose.lengths.sum() / SHORE_POINTS)
+    pieces, _ = unmatched.divide(unmatched.lengths.sum() / SHORE_POINTS)
     # Units that are stacked exactly on each other have no unshared outline.
     _, firsts = np.unique(land_masses(borders, len(shapes)), return_index=True)
     spare = np.array([shapely.get_coordinates(shape)[0] for shape in shapes[firsts]])

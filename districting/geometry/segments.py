@@ -1,13 +1,17 @@
 """Polygons taken apart into the straight segments of their outlines."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 import shapely
 
-from districting.geometry.shapes import Shapes
+from districting.geometry.shapes import Shapes, km_per_degree
 from districting.model.arrays import Floats, Ints
+
+# A large state's blocks have 50 million corners. This many at a time take about 150 MB.
+CORNERS_AT_ONCE = 400_000
 
 
 @dataclass(frozen=True)
@@ -18,50 +22,135 @@ class Segments:
     end: Floats
     owner: Ints
 
+    def __getitem__(self, chosen: np.ndarray) -> "Segments":
+        return Segments(self.start[chosen], self.end[chosen], self.owner[chosen])
+
     @property
     def lengths(self) -> Floats:
         return np.hypot(*(self.end - self.start).T)
 
-    def scaled(self, scale: Floats) -> "Segments":
-        start, end = self.start * scale, self.end * scale
-        has_length = (start != end).any(axis=1)
-        return Segments(start[has_length], end[has_length], self.owner[has_length])
+    @property
+    def km(self) -> Floats:
+        """The lengths on the ellipsoid of segments that are in degrees."""
+        scale = km_per_degree((self.start[:, 1] + self.end[:, 1]) / 2)
+        return np.hypot(*((self.end - self.start) * scale).T)
 
-    def divide(self, step: float) -> "Segments":
-        """Each segment in equal pieces no longer than `step`."""
+    def scaled(self, scale: Floats) -> "Segments":
+        scaled = Segments(self.start * scale, self.end * scale, self.owner)
+        return scaled[(scaled.start != scaled.end).any(axis=1)]
+
+    def divide(self, step: float | Floats) -> tuple["Segments", Ints]:
+        """Each segment in equal pieces no longer than `step`, and the segment of each piece."""
         counts = np.maximum(np.ceil(self.lengths / step), 1).astype(np.int64)
         parent = np.repeat(np.arange(len(counts)), counts)
         rank = np.arange(len(parent)) - (np.cumsum(counts) - counts)[parent]
         stride = ((self.end - self.start) / counts[:, None])[parent]
         start = self.start[parent] + rank[:, None] * stride
-        return Segments(start, start + stride, self.owner[parent])
+        return Segments(start, start + stride, self.owner[parent]), parent
 
 
-def match_segments(shapes: Shapes) -> tuple[Ints, Segments]:
-    """The pairs of units that have a segment in common, and the segments that no two have."""
-    parts, unit_of_part = shapely.get_parts(shapes, return_index=True)
-    rings, part_of_ring = shapely.get_rings(parts, return_index=True)
-    points, ring = shapely.get_coordinates(rings, return_index=True)
-    unit_of_point = unit_of_part[part_of_ring[ring]]
-    vertex = pd.factorize(points[:, 0] + 1j * points[:, 1])[0]
+@dataclass(frozen=True)
+class Matching:
+    """
+    Attributes:
+        pairs, km: The units that have a segment in common, and the length of those segments.
+        unmatched: The segments that no two units have, by unit and in order round each ring.
+        perimeters: (n,) in km.
+        flat_perimeters: (n,) on the plane that `scale` makes of the degrees.
+    """
 
-    first = np.flatnonzero((ring[:-1] == ring[1:]) & (vertex[:-1] != vertex[1:]))
-    ends = vertex[first], vertex[first + 1]
-    key = np.minimum(*ends) * len(points) + np.maximum(*ends)
-    order = np.argsort(key, kind="stable")
-    first, key = first[order], key[order]
-    owner = unit_of_point[first]
+    pairs: Ints
+    km: Floats
+    unmatched: Segments
+    perimeters: Floats
+    flat_perimeters: Floats
 
-    twin = np.flatnonzero(key[:-1] == key[1:])
-    alone = np.ones(len(key), bool)
-    alone[twin] = alone[twin + 1] = False
-    first = np.sort(first[alone])
-    loose = Segments(points[first], points[first + 1], unit_of_point[first])
-    return unique_pairs(np.column_stack([owner[twin], owner[twin + 1]])), loose
+
+def match_segments(shapes: Shapes, scale: Floats) -> Matching:
+    """Find the segments that polygons in degrees share. Each has its unit on the left."""
+    perimeters, flat_perimeters = np.zeros((2, len(shapes)))
+    shared, unmatched = [], []
+    for rows, serials in _west_to_east(shapes):
+        segments = _as_segments(rows, serials)
+        km, owner = segments.km, segments.owner
+        np.add.at(perimeters, owner, km)
+        np.add.at(flat_perimeters, owner, np.hypot(*((segments.end - segments.start) * scale).T))
+
+        one, other = _twins(segments, serials)
+        # Two units on the same side of a segment overlap there, and it is no length of border.
+        facing = segments.start[one] == segments.end[other]
+        border_km = km[one] * (facing[:, 0] & facing[:, 1])
+        shared.append(sum_by_pair(np.column_stack([owner[one], owner[other]]), border_km))
+        alone = np.ones(len(owner), bool)
+        alone[one] = alone[other] = False
+        unmatched.append((rows[alone], serials[alone]))
+
+    rows, serials = map(np.concatenate, zip(*unmatched, strict=True))
+    pairs, km = sum_by_pair(*map(np.concatenate, zip(*shared, strict=True)))
+    in_order = _as_segments(rows, serials)[np.argsort(serials)]
+    return Matching(pairs, km, in_order, perimeters, flat_perimeters)
 
 
 def unique_pairs(pairs: Ints) -> Ints:
     """Each pair of different units once, smaller first, in order."""
-    low, high = np.sort(pairs[pairs[:, 0] != pairs[:, 1]], axis=1).astype(np.int64).T
-    size = high.max(initial=0) + 1
-    return np.column_stack(np.divmod(np.unique(low * size + high), size))
+    return sum_by_pair(pairs, np.zeros(len(pairs)))[0]
+
+
+def sum_by_pair(pairs: Ints, values: Floats) -> tuple[Ints, Floats]:
+    """The `unique_pairs`, and the sum of the values of each."""
+    different = pairs[:, 0] != pairs[:, 1]
+    keys, pair = np.unique(pair_keys(pairs[different]), return_inverse=True)
+    sums = np.bincount(pair, values[different], len(keys)).astype(float)
+    return np.column_stack(np.divmod(keys, 2**32)), sums
+
+
+def pair_keys(pairs: Ints) -> Ints:
+    """One number for each pair, the same in both directions."""
+    one, other = pairs.astype(np.int64).T
+    return np.minimum(one, other) * 2**32 + np.maximum(one, other)
+
+
+def _west_to_east(shapes: Shapes) -> Iterator[tuple[Floats, Ints]]:
+    """Every segment once, in batches that keep equal segments together. See `_take_apart`."""
+    west = shapely.bounds(shapes)[:, 0]
+    order = np.argsort(west, kind="stable")
+    batch = np.cumsum(shapely.get_num_coordinates(shapes)[order]) // CORNERS_AT_ONCE
+    starts = np.flatnonzero(np.diff(batch)) + 1
+    rows, serials = np.empty((0, 4)), np.empty(0, np.int64)
+    for units, limit in zip(np.split(order, starts), [*west[order[starts]], np.inf], strict=True):
+        new_rows, new_serials = _take_apart(shapes, units)
+        rows, serials = np.concatenate([rows, new_rows]), np.concatenate([serials, new_serials])
+        # No unit that is still to come reaches west of the limit.
+        complete = np.minimum(rows[:, 0], rows[:, 2]) < limit
+        yield rows[complete], serials[complete]
+        rows, serials = rows[~complete], serials[~complete]
+
+
+def _take_apart(shapes: Shapes, units: Ints) -> tuple[Floats, Ints]:
+    """(m, 4) starts and ends, and (m,) serial numbers: the unit × 2³², plus a count."""
+    parts, unit_of_part = shapely.get_parts(shapes[units], return_index=True)
+    rings, part_of_ring = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
+    points, ring = shapely.get_coordinates(rings, return_index=True)
+    points += 0.0  # Makes −0.0 into 0.0, which has other bits.
+    moves = points[:-1] != points[1:]
+    first = np.flatnonzero((ring[:-1] == ring[1:]) & (moves[:, 0] | moves[:, 1]))
+    owner = units[unit_of_part[part_of_ring]][ring[first]]
+    return np.hstack([points[:-1], points[1:]])[first], owner * 2**32 + first
+
+
+def _as_segments(rows: Floats, serials: Ints) -> Segments:
+    return Segments(rows[:, :2], rows[:, 2:], serials // 2**32)
+
+
+def _twins(segments: Segments, serials: Ints) -> tuple[Ints, Ints]:
+    """Each segment that another repeats, in either direction, and the next that does."""
+    keys = _hashed(segments.start) + _hashed(segments.end)
+    order = np.lexsort((serials, keys))
+    repeats = np.flatnonzero(np.diff(keys[order]) == 0)
+    return order[repeats], order[repeats + 1]
+
+
+def _hashed(points: Floats) -> np.ndarray:
+    """64 bits a point. Two segments of a batch get the same sum by chance once in 10⁸ batches."""
+    x, y = points.view(np.uint64).T
+    return pd.util.hash_array(pd.util.hash_array(x) ^ y)

@@ -6,13 +6,29 @@ from typing import Any
 import numpy as np
 import shapely
 from numpy.typing import NDArray
-from pyproj import Proj
+from pyproj import Geod, Proj
 
 from districting.model.arrays import Bools, Floats
 
 Shapes = NDArray[np.object_]
 
 METRES_PER_DEGREE = 111_195
+ELLIPSOID = Geod(ellps="WGS84")
+
+
+def km_per_degree(latitudes: Floats) -> Floats:
+    """(m, 2) the length of a degree east and of a degree north, on the ellipsoid."""
+    sine_squared = np.sin(np.radians(latitudes)) ** 2
+    squeeze = 1 - ELLIPSOID.es * sine_squared
+    across = np.radians(ELLIPSOID.a / 1000) / np.sqrt(squeeze)
+    east, north = across * np.sqrt(1 - sine_squared), across * (1 - ELLIPSOID.es) / squeeze
+    return np.column_stack([east, north])
+
+
+def areas_km2(shapes: Shapes) -> Floats:
+    """To within 0.1% for a polygon that spans 8° of latitude, and far closer for a smaller one."""
+    latitudes = shapely.get_y(shapely.centroid(shapes))
+    return shapely.area(shapes) * km_per_degree(latitudes).prod(axis=1)
 
 
 def unwrap(lonlat: Floats) -> Floats:
@@ -27,7 +43,7 @@ def in_one_piece(shapes: Shapes) -> Shapes:
         return shapes
     shapes = shapely.transform(shapes, unwrap)
     rejoined = ~shapely.is_valid(shapes)
-    shapes[rejoined] = _make_valid(shapes[rejoined])
+    shapes[rejoined] = make_valid(shapes[rejoined])
     return shapes
 
 
@@ -60,11 +76,11 @@ def repair(shapes: Shapes) -> tuple[Shapes, Bools]:
     for position in np.flatnonzero((east - west > 180) | (east > 180) | (west < -180)):
         shapes[position] = _cut_at_antimeridian(shapes[position])
     invalid = ~shapely.is_valid(shapes)
-    shapes[invalid] = _make_valid(shapes[invalid])
+    shapes[invalid] = make_valid(shapes[invalid])
     return shapes, invalid
 
 
-def _make_valid(shapes: Shapes) -> Shapes:
+def make_valid(shapes: Shapes) -> Shapes:
     return shapely.make_valid(shapes, method="structure", keep_collapsed=False)
 
 
@@ -81,7 +97,7 @@ def _cut_at_antimeridian(shape: shapely.Geometry) -> shapely.MultiPolygon:
         if east - west <= 180 and west >= -180 and east <= 180:
             pieces.append(part)
             continue
-        whole = _make_valid(shapely.transform(part, unwrap))
+        whole = make_valid(shapely.transform(part, unwrap))
         beyond = shapely.intersection(whole, shapely.box(180, -90, 540, 90))
         pieces.append(shapely.intersection(whole, shapely.box(0, -90, 180, 90)))
         pieces.append(shapely.transform(beyond, lambda points: points - [360, 0]))

@@ -1,86 +1,169 @@
-"""Borders that two units draw differently: with other corners, or a sliver between them."""
+"""Borders that were drawn twice, with slivers or gaps between the two lines.
 
-from collections.abc import Iterator
+Probes are spaced along the outlines that no two units share, and each looks straight out for
+another unit. A gap is an error of drawing if it is a hairline or a long seam, or if the file
+is full of gaps like it. Otherwise it is water. An error of drawing makes two units neighbours,
+and is no part of the perimeter of a district that holds both.
+
+Lengths are in metres, and each outline has its unit on the left.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 import shapely
 
+from districting.geometry.segments import Segments, pair_keys
 from districting.model.arrays import Floats, Ints
 
-# Where neighbours share their corners, a wider gap than this is real water.
-TIGHT_KM = 0.001
-# Where they do not, slivers grow with the units: this fraction of the smaller one's width.
-LOOSE_WIDTHS = 0.02
-# A map counts as loosely drawn once this share of its borders have no segment in common.
-LOOSE_SHARE = 0.05
-# Two drawings of one border run within about 30° of each other.
-MIN_COSINE = 0.85
-EARTH_RADIUS_KM = 6371
-# A segment can have hundreds within reach, so memory is bounded by taking this many at a time.
-BATCH = 20_000
+# In metres. Water that narrow is not drawn.
+HAIRLINE = 5.0
+# A gap up to this wide is an error too if it is so long for its width that no river is like it.
+WIDEST_SEAM = 30.0
+SEAM_TO_GAP = 50
+# In any file, a gap wider than this share of a unit's width is real.
+WIDEST_GAP = 0.1
+# A file is loosely drawn when this share of the length of its borders does not meet exactly.
+# Rivers give the Census Bureau's files up to 0.02.
+LOOSE_SHARE = 0.15
+# In such a file, three quarters of the gaps are within its usual error, and all within this many.
+ERROR_SPREAD = 6
+# A border is this many times longer than its gap is wide; a corner is about as long as wide.
+BORDER_TO_GAP = 4
+# Enough to find a neighbour along a hundredth of a unit's outline.
+PROBES_PER_UNIT = 200
+PROBES_AT_ONCE = 20_000
+EARTH_RADIUS = 6_371_000
 
 
-def seams(
-    tails: Floats, heads: Floats, owners: Ints, areas: Floats, exact: Ints, borders: Ints | None
-) -> tuple[Ints, Floats]:
-    """Pairs of units whose unshared segments run side by side, and for how many km.
-
-    `exact` holds the pairs that share a segment, and `borders` those known to be neighbours.
+@dataclass(frozen=True)
+class Slivers:
     """
-    size = np.array([len(areas), 1])
-    known = np.empty(0, np.int64) if borders is None else borders @ size
-    loose = len(known) > 0 and np.isin(known, exact @ size, invert=True).mean() > LOOSE_SHARE
-    reach = np.maximum(TIGHT_KM, loose * LOOSE_WIDTHS * np.sqrt(areas))[owners]
-    lengths = np.linalg.norm(heads - tails, axis=1)
+    Attributes:
+        pairs: The units with only an error of drawing between them.
+        seams: Those of the pairs whose gap is a seam.
+        usual_error: The file's, or 0 if it is not loosely drawn.
+        facing: The pairs between which any probe passed, over water too.
+        spacing, reach: (n,) how far apart each unit's probes are, and how far they look.
+    """
 
-    found_pairs, found_km = [np.empty((0, 2), np.int64)], [np.empty(0)]
-    for one, other in _nearby(tails, heads, owners, reach):
-        pairs = np.column_stack([owners[one], owners[other]])
-        neighbours = np.isin(np.sort(pairs) @ size, known)
-        width = np.where(neighbours, np.minimum(reach[one], reach[other]), TIGHT_KM)
-        km = _alongside(tails[one], heads[one], tails[other], heads[other], width)
-        # Two segments may flank the same stretch, which can leave the perimeter only once.
-        km *= lengths[one] / np.maximum(np.bincount(one, km)[one], lengths[one])
-        found_pairs.append(pairs[km > 0])
-        found_km.append(km[km > 0])
-    return np.concatenate(found_pairs), np.concatenate(found_km)
+    pairs: Ints
+    seams: Ints
+    usual_error: float
+    facing: Ints
+    spacing: Floats
+    reach: Floats
 
 
-def _nearby(
-    tails: Floats, heads: Floats, owners: Ints, reach: Floats
-) -> Iterator[tuple[Ints, Ints]]:
-    """Batches of pairs of segments, of two units, that run opposite ways within reach."""
-    if len(tails) == 0:
-        return
-    # Boxes are seen along the axis that faces the map most.
-    axes = np.argsort(np.abs(tails.mean(axis=0)))[:2]
-    low, high = np.minimum(tails, heads)[:, axes], np.maximum(tails, heads)[:, axes]
-    tree = shapely.STRtree(shapely.box(*low.T, *high.T))
-    directions = (heads - tails) / np.linalg.norm(heads - tails, axis=1, keepdims=True)
-    for start in range(0, len(tails), BATCH):
-        batch = slice(start, start + BATCH)
-        margin = reach[batch, None]
-        one, other = tree.query(shapely.box(*(low[batch] - margin).T, *(high[batch] + margin).T))
-        one += start
-        apart = owners[one] != owners[other]
-        one, other = one[apart], other[apart]
-        opposed = np.einsum("ij,ij->i", directions[one], directions[other]) < -MIN_COSINE
-        if opposed.any():
-            yield one[opposed], other[opposed]
+def find_slivers(unmatched: Segments, perimeters: Floats, areas: Floats) -> Slivers:
+    spacing, width = perimeters / PROBES_PER_UNIT, np.sqrt(areas)
+    reach = WIDEST_GAP * np.maximum(width, np.median(width))
+    hits = _probe(unmatched, *_space_out(unmatched, spacing), reach)
+    hits["length"] = spacing[hits.unit]
+
+    inexact, exact = hits.length.sum(), perimeters.sum() - unmatched.lengths.sum()
+    is_loose = inexact > LOOSE_SHARE * (inexact + exact)
+    usual_error = float(hits.gap.abs().quantile(0.75)) if is_loose else 0.0
+    errors = _sides(hits[hits.gap.between(-HAIRLINE, _widest_error(usual_error))])
+    errors = errors[errors.length > BORDER_TO_GAP * np.maximum(errors.gap, usual_error)]
+    seams = _sides(hits[hits.gap.between(0, WIDEST_SEAM)])
+    seams = seams[seams.length > SEAM_TO_GAP * np.maximum(seams.gap, usual_error)]
+    pairs = _pairs(pd.concat([errors, seams]))
+    return Slivers(pairs, _pairs(seams), usual_error, _pairs(_sides(hits)), spacing, reach)
 
 
-def _alongside(tails: Floats, heads: Floats, starts: Floats, ends: Floats, width: Floats) -> Floats:
-    """The length of each tail → head that start → end runs back along, within `width` of it."""
-    lengths = np.linalg.norm(heads - tails, axis=1)
-    forward = (heads - tails) / lengths[:, None]
-    far, near = (np.einsum("ij,ij->i", point - tails, forward) for point in (starts, ends))
-    low, high = np.clip(near, 0, lengths), np.clip(far, 0, lengths)
-    middle = (low + high) / 2
-    beside = ends + (starts - ends) * ((middle - near) / (far - near))[:, None]
-    offset = beside - tails - forward * middle[:, None]
-    # A long chord sags below the ground, which is no gap.
-    up = tails / np.linalg.norm(tails, axis=1, keepdims=True)
-    sideways = np.abs(np.einsum("ij,ij->i", offset, np.cross(forward, up)))
-    # A line straight in degrees bows by up to about length² / 8R from the straight one.
-    bow = np.maximum(lengths, far - near) ** 2 / (8 * EARTH_RADIUS_KM)
-    return np.where(sideways <= width + 2 * bow, high - low, 0.0)
+def along_slivers(
+    unmatched: Segments, slivers: Slivers, neighbours: Ints
+) -> tuple[Ints, Ints, Floats]:
+    """Segments that face one of `neighbours` over a sliver, that unit, and the share that does."""
+    chosen = np.flatnonzero(np.isin(unmatched.owner, neighbours))
+    segments = unmatched[chosen]
+    # Every segment gets a probe, however short it is.
+    pieces, parent = segments.divide(slivers.spacing[segments.owner])
+    hits = _probe(segments, parent, (pieces.start + pieces.end) / 2, slivers.reach)
+    keys, lengths = pair_keys(_pairs(hits)), segments.lengths
+    widest = np.maximum(
+        _widest_error(slivers.usual_error), WIDEST_SEAM * np.isin(keys, pair_keys(slivers.seams))
+    )
+    # A line that was straight in the file's projection bows by up to this much in degrees.
+    bow = np.maximum(lengths[hits.segment], lengths[hits.struck]) ** 2 / (4 * EARTH_RADIUS)
+    hits = hits[np.isin(keys, pair_keys(neighbours)) & (hits.gap <= widest + bow)]
+    both_ways = [hits[["segment", "struck"]].to_numpy(), hits[["struck", "segment"]].to_numpy()]
+    one, other = np.divmod(np.unique(np.concatenate(both_ways) @ [2**32, 1]), 2**32)
+    share = _share_alongside(segments[one], segments[other])
+    # Two segments may flank the same stretch, which can leave the perimeter only once.
+    share /= np.maximum(np.bincount(one, share)[one], 1)
+    return chosen[one], segments.owner[other], share
+
+
+def _widest_error(usual_error: float) -> float:
+    return max(HAIRLINE, ERROR_SPREAD * usual_error)
+
+
+def _pairs(table: pd.DataFrame) -> Ints:
+    return table[["unit", "other"]].to_numpy(np.int64)
+
+
+def _sides(hits: pd.DataFrame) -> pd.DataFrame:
+    """For each unit and each other that it faces, the length along it and the mean gap."""
+    pairs = hits.groupby(["unit", "other"], as_index=False)
+    sides = pairs.agg(probes=("gap", "size"), spacing=("length", "first"), gap=("gap", "mean"))
+    # From the first probe to the last, since a single one may have struck a corner.
+    return sides.assign(length=(sides.probes - 1) * sides.spacing)
+
+
+def _probe(segments: Segments, segment: Ints, origin: Floats, reach: Floats) -> pd.DataFrame:
+    """A row for each probe, at `origin` on `segment`, that faces another unit.
+
+    The columns are segment and struck, their owners unit and other, and gap (below 0 in overlap).
+    """
+    direction = (segments.end - segments.start) / segments.lengths[:, None]
+    outward = direction[segment, ::-1] * [1, -1]
+    arm = outward * reach[segments.owner[segment], None]
+    tree = shapely.STRtree(shapely.linestrings(np.stack([segments.start, segments.end], axis=1)))
+
+    found = []
+    for batch in np.array_split(np.arange(len(segment)), 1 + len(segment) // PROBES_AT_ONCE):
+        rays = np.stack([origin[batch] - arm[batch], origin[batch] + arm[batch]], axis=1)
+        ray, struck = tree.query(shapely.linestrings(rays))
+        probe = batch[ray]
+        # The far side of a border runs the opposite way, to within 60°.
+        facing = (direction[segment[probe]] * direction[struck]).sum(axis=1) < -0.5
+        probe, struck = probe[facing], struck[facing]
+
+        far = segments[struck]
+        offset, along = far.start - origin[probe], far.end - far.start
+        slant = _cross(outward[probe], along)
+        gap, where = _cross(offset, along) / slant, _cross(offset, outward[probe]) / slant
+        unit = segments.owner[segment[probe]]
+        hits = pd.DataFrame({"probe": probe, "segment": segment[probe], "struck": struck})
+        hits = hits.assign(unit=unit, other=far.owner, gap=gap)
+        hits = hits[(where >= 0) & (where <= 1) & (np.abs(gap) <= reach[unit])]
+        found.append(hits.sort_values("gap", key=abs, kind="stable").drop_duplicates("probe"))
+    hits = pd.concat(found)
+    return hits[hits.unit != hits.other].reset_index(drop=True)
+
+
+def _space_out(segments: Segments, spacing: Floats) -> tuple[Ints, Floats]:
+    """Evenly spaced points along the segments, and the segment that each is on."""
+    steps = segments.lengths / spacing[segments.owner]
+    reached = np.cumsum(steps)
+    marks = np.arange(0.5, reached.max(initial=0))
+    segment = np.searchsorted(reached, marks)
+    back, under = (reached[segment] - marks) / steps[segment], segments[segment]
+    return segment, under.end + back[:, None] * (under.start - under.end)
+
+
+def _share_alongside(segments: Segments, others: Segments) -> Floats:
+    """The share of each segment that its other covers, projected at right angles onto it."""
+    forward = (segments.end - segments.start) / segments.lengths[:, None] ** 2
+    far, near = (
+        ((point - segments.start) * forward).sum(axis=1).clip(0, 1)
+        for point in (others.start, others.end)
+    )
+    return far - near
+
+
+def _cross(one: Floats, other: Floats) -> Floats:
+    return one[:, 0] * other[:, 1] - one[:, 1] * other[:, 0]

@@ -16,11 +16,13 @@ class Adjacency:
         borders: (m, 2) pairs of unit positions that share a border, each once, smaller first.
         links: (l, 2) pairs that join island groups to the rest by their shortest crossing.
         crossings: (l, 2, 2) longitude and latitude of both ends of each link, for display.
+        lengths: (m,) each border's length in km. None for a graph with no shapes.
     """
 
     borders: Ints
     links: Ints
     crossings: Floats
+    lengths: Floats | None = None
 
     @property
     def edges(self) -> Ints:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from pyproj import Transformer
 
 from districting.model.adjacency import Adjacency
-from districting.model.arrays import Floats
+from districting.model.arrays import Bools, Floats
 from districting.model.join_report import JoinReport
 
 WGS84 = "EPSG:4326"
@@ -33,6 +33,10 @@ class Units:
         extras: Other numeric columns, one row a unit. They never steer the drawing.
         default_k: The congressional seats of a state, or a sample's usual k.
         source: The arguments of `load` that give these units again, as JSON values.
+        areas, perimeters: (n,) in km² and km, or None for points.
+        county_names: By code, for the counties whose names are known.
+        attributes: The text and code columns, one row a unit.
+        water: (n,) the units with no land and no people, or None if that is not known.
     """
 
     name: str
@@ -46,6 +50,11 @@ class Units:
     default_k: int | None = None
     source: Mapping[str, Any] = field(default_factory=dict)
     report: JoinReport = field(default_factory=JoinReport)
+    areas: Floats | None = None
+    perimeters: Floats | None = None
+    county_names: Mapping[str, str] = field(default_factory=dict)
+    attributes: pd.DataFrame = field(default_factory=pd.DataFrame)
+    water: Bools | None = None
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -91,7 +100,7 @@ class Units:
 def earth_centred(lonlat: Floats) -> Floats:
     """(n, 2) degrees on the WGS 84 ellipsoid to (n, 3) km in EPSG:4978."""
     transformer = Transformer.from_crs(4979, 4978, always_xy=True)
-    # Lists, because pyproj takes an array of one point for a scalar.
-    longitudes, latitudes = lonlat.T.tolist()
-    metres = transformer.transform(longitudes, latitudes, [0.0] * len(lonlat))
-    return np.column_stack(metres) / 1000
+    # A spare point, because pyproj takes an array of one point for a scalar.
+    longitudes, latitudes = np.concatenate([lonlat, [[0.0, 0.0]]]).T
+    metres = transformer.transform(longitudes, latitudes, np.zeros(len(longitudes)))
+    return np.column_stack(metres)[:-1] / 1000
