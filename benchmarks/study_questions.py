@@ -3,26 +3,23 @@
 import json
 import multiprocessing
 import random
-import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ProcessPoolExecutor, as_completed
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from districting.model.errors import Cancelled, NoPlanError
 from districting.model.parameters import Method, Parameters
-from districting.model.progress import Progress
-from districting.pipeline import prove, warm_up
-from districting.pipeline.journal import Journal
-from districting.pipeline.problem import pose, terrain_for
-from districting.pipeline.solving import draw
+from districting.pipeline import paper, prove, solve, warm_up
+from districting.pipeline.problem import terrain_for
+from districting.pipeline.run import Run
 from districting.solver.refine import descend_from
+from districting.solver.relax import relax
 from districting.solver.runtime.cache import forget
+from districting.solver.runtime.control import Control
 from districting.solver.runtime.threads import set_thread_count
 from districting.study.grid import Instance
 from districting.study.paper import SIZES, size_of
@@ -40,24 +37,22 @@ TIE = 1e-3
 
 def _start(instance: Instance, method: Method, tolerance: float) -> Finding:
     """The paper's stages from cold, and then one refinement from their centres alone."""
-    parameters, stop = Parameters(instance.k, method=method), threading.Event()
-
-    def stop_at_the_bound(progress: Progress) -> None:
-        if progress.stage == "bound":
-            stop.set()
-
     forget()
-    journal = Journal(stop_at_the_bound, stop)
-    with suppress(Cancelled, NoPlanError):
-        draw(instance.units, parameters, journal, tolerance)
-    stages, refined = journal.stages, None
+    run = paper.prune(Run(instance.units, Parameters(instance.k, method=method)))
+    assert run.stages.pruning
+    seconds = None
+    if method != "kmeans":
+        began = time.perf_counter()
+        found = relax(run.problem, run.stages.pruning, "native", Control(), tolerance)
+        run, seconds = run.with_stages(relaxation=found), time.perf_counter() - began
+    stages, refined = paper.assign(paper.select_centres(run)).stages, None
     if stages.selection is not None:
-        terrain = terrain_for(instance.units, pose(instance.units, parameters))
+        terrain = terrain_for(instance.units, run.problem)
         prices, rng = np.zeros(instance.k), np.random.default_rng(0)
         draft = descend_from(terrain, stages.selection.centres, prices, rng)
         refined = draft.cost if draft.excess == 0 else None
     return {
-        "seconds": journal.timings.get("relax"),
+        "seconds": seconds,
         "lp": stages.relaxation and stages.relaxation.value,
         "cost": stages.assignment and stages.assignment.cost,
         "refined": refined,
@@ -71,7 +66,7 @@ def starts(instance: Instance) -> Finding:
 
 
 def proof(instance: Instance) -> Finding:
-    result = draw(instance.units, Parameters(instance.k), Journal())
+    result = solve(instance.units, instance.k)
     proved, assignment = prove(result, PROOF_SECONDS), result.stages.assignment
     return {
         "spectral": assignment and assignment.cost,

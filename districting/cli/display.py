@@ -26,6 +26,8 @@ def show_result(result: Result, totals: Sequence[str]) -> None:
     if len(problems) > MAX_PROBLEMS:
         say(f"  And {len(problems) - MAX_PROBLEMS} more, which summary.json lists.")
     say(result.gap_in_words)
+    if result.rules_cost_in_words:
+        say(result.rules_cost_in_words)
     if result.stages.notes:
         say("\n" + "\n".join(result.stages.notes))
 
@@ -37,10 +39,11 @@ def _table(table: pd.DataFrame) -> str:
 
 
 def _figures(result: Result) -> dict[str, str]:
-    scores, unit = result.scores, f"person·km^{result.parameters.alpha:g}"
+    scores, bound = result.scores, result.lower_bound
+    unit = f"person·km^{result.parameters.alpha:g}"
     figures = {
         "Objective": f"{result.objective:.6g} {unit}",
-        "Lower bound": f"{result.lower_bound:.6g} {unit}",
+        "Lower bound": "none" if bound is None else f"{bound:.6g} {unit}",
         "Deviation": f"largest {percent(scores.max_deviation)}, "
         f"range {percent(scores.deviation_range)}",
         "Mean distance": f"{scores.mean_distance_km:,.1f} km",

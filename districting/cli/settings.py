@@ -1,12 +1,14 @@
 """The options that set the model's parameters. None means not given."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Option
 
+from districting.cli.groups import given_options
+from districting.cli.terminal import warn
 from districting.model.errors import InputError
-from districting.model.parameters import DEFAULT_ALPHA, DEFAULT_EPSILON, Method, Solver
+from districting.model.parameters import DEFAULT_ALPHA, DEFAULT_EPSILON, Method, Solver, Splits
 
 if TYPE_CHECKING:
     from districting.model.units import Units
@@ -46,10 +48,31 @@ class Rules:
             f"Default {DEFAULT_EPSILON:g}, which is {DEFAULT_EPSILON:.0%}.",
         ),
     ] = None
+    max_range: Annotated[
+        int | None,
+        Option(
+            metavar="PEOPLE",
+            help="In place of --epsilon: the most people by which districts may differ.",
+        ),
+    ] = None
+    keep_whole: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="The groups whose splits count: county (default), town, place, or a column of "
+            "the units. Repeatable, most important first.",
+        ),
+    ] = None
 
     def __post_init__(self) -> None:
+        if self.epsilon is not None and self.max_range is not None:
+            warn("--max-range takes the place of --epsilon, which is not used.")
         if self.k is not None and self.chamber is not None:
             raise InputError("-k and --chamber both set the number of districts. Give only one.")
+
+    def given(self) -> dict[str, Any]:
+        """The parameters that were set. A chamber's k has to wait for `seats`."""
+        return {name: value for name, value in given_options(self).items() if name != "chamber"}
 
     def seats(self, units: "Units") -> int | None:
         """k, as given or as the chamber has it."""
@@ -64,8 +87,19 @@ class Rules:
 
 @dataclass(frozen=True)
 class Search:
-    """How a plan is looked for."""
+    """How a plan is drawn."""
 
+    splits: Annotated[
+        Splits | None,
+        Option(
+            help="few keeps to k - 1 splits of counties, or of what --keep-whole names. fewest "
+            "puts splits before compactness. Default any."
+        ),
+    ] = None
+    smooth: Annotated[
+        float | None,
+        Option(metavar="S", help="From 0 to 1, the weight on short borders. Default 0."),
+    ] = None
     beta: Annotated[
         float | None,
         Option(

@@ -1,6 +1,5 @@
 """`districting solve`."""
 
-from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -13,13 +12,13 @@ from districting.cli.settings import Rules, Search
 from districting.cli.source import Quiet, RecordFile, Source
 from districting.cli.terminal import say, showing_progress, tell, warn
 from districting.export.folder import user_path
-from districting.model.errors import InputError
-from districting.model.parameters import DEFAULT_TARGET_GAP, Parameters
+from districting.model.errors import InputError, NoPlanError
+from districting.model.parameters import DEFAULT_TARGET_GAP, Parameters, require_proof_budget
 
 if TYPE_CHECKING:
+    from districting.export.record import Record
     from districting.export.result import Result
     from districting.model.units import Units
-    from districting.pipeline.record import Record
 
 
 @with_option_groups
@@ -41,6 +40,12 @@ def solve(
     target_gap: Annotated[
         float, Option(metavar="G", help="Stop proving at this gap, a fraction.")
     ] = DEFAULT_TARGET_GAP,
+    save_closest: Annotated[
+        bool,
+        Option(
+            "--save-closest", help="If no plan is valid, save the closest, marked as not valid."
+        ),
+    ] = False,
     output: Output,
     quiet: Quiet = False,
 ) -> None:
@@ -49,12 +54,15 @@ def solve(
     The units come from --state, --units, --sample or --record. Exit status: 0 with a plan, 2 for
     bad input, 3 if no plan was found.
     """
-    settings = given_options(rules) | given_options(search)
-    _check_request(settings, prove, target_gap, from_record=record is not None)
+    settings = rules.given() | given_options(search)
+    if record is not None:
+        _require_none_beside_record([*given_options(rules), *given_options(search)])
+    _check_request(settings, prove, target_gap)
 
     from districting.cli.display import show_result
+    from districting.export.record import read_record
     from districting.export.saving import check_destination
-    from districting.pipeline.record import read_record
+    from districting.pipeline.problem import district_count
 
     check_destination(out)
     recorded = None if record is None else read_record(record)
@@ -63,12 +71,16 @@ def solve(
     units = source.load(recorded, quiet=quiet)
     output.check(units, out, [])
     if recorded is None:
-        settings = _without_chamber(settings) | {"k": _district_count(rules, units)}
+        settings |= {"k": district_count(units, rules.seats(units))}
     else:
-        settings = asdict(recorded.parameters)
+        settings = recorded.parameters.to_json()
         _protect_proved_plan(recorded, out)
 
-    result = _draw(units, settings, quiet=quiet)
+    try:
+        result = _draw(units, settings, quiet=quiet)
+    except NoPlanError as failure:
+        _offer_closest(failure.closest, output, out if save_closest else None, quiet=quiet)
+        raise
     if prove:
         result = _tighten(result, prove, target_gap, quiet=quiet)
     with interruptible(patient=True):
@@ -84,37 +96,26 @@ def solve(
         show_saved(saved)
     elif not result.valid:
         warn(result.verdict)
+    elif result.bound_is_faulty:
+        warn(result.gap_in_words)
 
 
-def _check_request(
-    settings: dict[str, Any], prove: float, target_gap: float, *, from_record: bool
-) -> None:
+def _require_none_beside_record(names: list[str]) -> None:
+    if names:
+        raise InputError(
+            f"--record sets every parameter, so leave out {', '.join(map(flag, names))}."
+        )
+
+
+def _check_request(settings: dict[str, Any], prove: float, target_gap: float) -> None:
     """What can be refused before anything is downloaded."""
-    if from_record and settings:
-        raise InputError(
-            f"--record sets every parameter, so leave out {', '.join(map(flag, settings))}."
-        )
-    Parameters(**_without_chamber({"k": 1} | settings))
-    if not prove >= 0:
-        raise InputError(f"--prove must be a number of seconds, 0 or more, not {prove:g}.")
-    if not 0 <= target_gap < 1:
-        raise InputError(
-            f"--target-gap must be a fraction from 0 to below 1 (0.001 means 0.1%), "
-            f"not {target_gap:g}."
-        )
+    parameters = Parameters(**{"k": 1} | settings)
+    # Here a gap of 1 or more is surely meant as a percentage.
+    require_proof_budget(prove, target_gap, gap_below=1)
+    if "keep_whole" in settings and parameters.splits == "any":
+        warn("--keep-whole alone only reports splits. Add --splits few to avoid them.")
     if target_gap != DEFAULT_TARGET_GAP and not prove:
         warn("--target-gap does nothing without a time to prove in. Add --prove SECONDS.")
-
-
-def _without_chamber(settings: dict[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in settings.items() if name != "chamber"}
-
-
-def _district_count(rules: Rules, units: "Units") -> int:
-    k = rules.seats(units) or units.default_k
-    if k is None:
-        raise InputError(f"{units.name} has no usual number of districts. Give one with -k.")
-    return k
 
 
 def _protect_proved_plan(recorded: "Record", out: Path) -> None:
@@ -130,6 +131,24 @@ def _draw(units: "Units", settings: dict[str, Any], *, quiet: bool) -> "Result":
 
     with interruptible(patient=False) as stop, showing_progress(quiet=quiet) as progress:
         return pipeline.solve(units, **settings, progress=progress, stop=stop)
+
+
+def _offer_closest(
+    closest: "Result | None", output: Output, out: Path | None, *, quiet: bool
+) -> None:
+    from districting.cli.display import show_result
+
+    if closest is None:
+        return
+    if not quiet:
+        say("The closest plan that was found:\n")
+        show_result(closest, output.total or ())
+    if out is None:
+        tell("Nothing was saved. Add --save-closest to save the closest plan, marked as not valid.")
+    else:
+        with interruptible(patient=True):
+            output.save(closest, out)
+        tell(f"The closest plan is saved in {out}. It is not valid, and its summary.json says so.")
 
 
 def _tighten(result: "Result", seconds: float, target_gap: float, *, quiet: bool) -> "Result":

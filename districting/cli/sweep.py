@@ -61,6 +61,14 @@ class Coverage:
     seed: Annotated[Many, _many(help="Random seeds, as 0,1 or 0..9.")] = None
     method: Annotated[Many, _many(help="Any of refined, spectral and kmeans.")] = None
     solver: Annotated[Many, _many(help="Any of native, highs and gurobi.")] = None
+    splits: Annotated[Many, _many(help="Any of any, few and fewest.")] = None
+    keep_whole: Annotated[
+        Many, _many(help="Groups to keep whole. county,town tries each; county|town keeps both.")
+    ] = None
+    smooth: Annotated[Many, _many(help="Weights on short borders, from 0 to 1.")] = None
+    max_range: Annotated[
+        Many, _many(help="Most people by which districts differ. May include none.")
+    ] = None
     pick: Annotated[
         int | None,
         Option(

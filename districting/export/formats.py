@@ -24,6 +24,7 @@ class JsonFormat:
     version: int
 
     def encode(self, body: dict[str, Any]) -> bytes:
+        """The body may name an earlier version, if it holds nothing that is newer."""
         header = {
             "format": f"districting-{self.kind}",
             "version": self.version,
@@ -56,4 +57,4 @@ class JsonFormat:
 
 
 SUMMARY = JsonFormat("summary", 1)
-RECORD = JsonFormat("record", 1)
+RECORD = JsonFormat("record", 2)

@@ -1,18 +1,35 @@
-"""What it takes to draw a plan again."""
+"""record.json: what it takes to draw a plan again. It is written and read only here."""
 
 import hashlib
+import inspect
+from collections.abc import Mapping
+from dataclasses import dataclass
+from importlib import metadata
+from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from districting.data import load
+from districting.export.folder import user_path
+from districting.export.formats import RECORD, NewerFormat
 from districting.export.result import Result
+from districting.model.errors import InputError
+from districting.model.parameters import KINDS, Parameters
+from districting.model.phrases import counted, people
 from districting.model.plan import Plan
+from districting.model.progress import OnProgress
+from districting.model.units import Units
 
 # The arguments of `load` that name files.
 FILE_OPTIONS = ("units", "population")
+# Those that are true or false. The rest are text.
+_SWITCHES = ("demographics",)
 
 
 def record_of(result: Result) -> dict[str, Any]:
+    """Version 1 wherever a reader of that version would draw the same plan."""
     units = result.units
     return {
+        "version": RECORD.version if result.parameters.additions() or result.start else 1,
         "data": {
             "name": units.name,
             "source": dict(units.source),
@@ -34,3 +51,122 @@ def plan_fingerprint(plan: Plan) -> str:
     """A digest of each unit's district name, in the order of the units."""
     names = (*plan.names, "")  # UNASSIGNED is -1.
     return hashlib.sha256("\n".join(names[label] for label in plan.labels).encode()).hexdigest()
+
+
+@dataclass(frozen=True)
+class Record:
+    """A record.json."""
+
+    path: Path
+    software: str
+    source: Mapping[str, Any]
+    unit_count: int
+    population: float
+    data_fingerprint: str
+    parameters: Parameters
+    plan_fingerprint: str
+    objective: float
+    proved: bool
+    imported: bool
+
+    def load(self, *, progress: OnProgress | None = None, **changes: Any) -> Units:
+        """The recorded units, if they are still the same. `changes` say where files are now."""
+        source = {**self.source, **changes}
+        if not any(source.get(option) for option in ("units", "state", "sample")):
+            raise InputError(
+                f"The units of {self.path} did not come from a file, so it cannot say where they "
+                "are. Name a file that holds them with --units."
+            )
+        for option in FILE_OPTIONS:
+            if source.get(option) and option not in changes:
+                source[option] = self._locate(source[option], option)
+        units = load(**source, progress=progress)
+        if units.fingerprint != self.data_fingerprint:
+            then = f"{counted(self.unit_count, 'unit')} and {people(self.population)}"
+            now = f"{counted(len(units), 'unit')} and {people(units.total_population)}"
+            raise InputError(
+                f"The data are not those of {self.path}: their IDs, populations, points or borders "
+                f"differ. It had {then}; these have {now}. Name the original files with --units "
+                "and --population, or leave out --record to use these."
+            )
+        return units
+
+    def require_drawn_here(self) -> None:
+        if self.imported:
+            raise InputError(
+                f"The plan of {self.path} was scored, not drawn, so no solve can give it again. "
+                "Use districting score with --record, and its assignment.csv as --plan."
+            )
+
+    def difference(self, result: Result) -> str | None:
+        """None for the recorded plan; else a sentence on how it differs, and the likely cause."""
+        if plan_fingerprint(result.plan) == self.plan_fingerprint:
+            return None
+        if self.proved or result.stages.proof is not None:
+            cause = "Proving runs by the clock, so it can end on another plan."
+        elif self.software != metadata.version("districting"):
+            cause = f"The record was made by districting {self.software}."
+        else:
+            cause = "Another processor or other library versions can cause that."
+        return (
+            f"This is not the recorded plan: its objective is {result.objective:.8g}, and the "
+            f"record's is {self.objective:.8g}. {cause} The recorded plan itself is in the "
+            "assignment.csv that was saved with the record."
+        )
+
+    def _locate(self, recorded: str, option: str) -> Path:
+        """Where it was, or else beside the record or its folder, as when both were sent on."""
+        name = PureWindowsPath(recorded).name  # Splits at either kind of slash.
+        beside = self.path.resolve().parent
+        for path in (Path(recorded), beside / name, beside.parent / name):
+            if path.exists():
+                return path
+        raise InputError(
+            f"{self.path} was made from {recorded}, which is not there now. Put {name} beside the "
+            f"record, or say where it is with --{option}."
+        )
+
+
+def read_record(path: Path) -> Record:
+    path = user_path(path)
+    body = RECORD.read(path)
+    try:
+        data, plan = body["data"], body["plan"]
+        record = Record(
+            path=path,
+            software=str(body["software"]),
+            source=dict(data["source"]),
+            unit_count=int(data["units"]),
+            population=float(data["population"]),
+            data_fingerprint=str(data["fingerprint"]),
+            parameters=Parameters.from_json(body["parameters"]),
+            plan_fingerprint=str(plan["fingerprint"]),
+            objective=float(plan["objective"]),
+            proved=bool(plan["proved"]),
+            imported=bool(plan["imported"]),
+        )
+    except (KeyError, TypeError, ValueError, OverflowError) as error:
+        fault = f"it has no {error}" if isinstance(error, KeyError) else str(error).rstrip(".")
+        raise InputError(f"{path} is damaged: {fault}. Use the file as it was saved.") from None
+    _check_source(record)
+    # In version 1, a parameter that we do not know is at a default that changes nothing.
+    if body["version"] > 1 and (unknown := sorted(body["parameters"].keys() - KINDS.keys())):
+        raise NewerFormat(
+            f"{path} sets {unknown[0]!r}, which this release does not know. Upgrade districting."
+        )
+    return record
+
+
+def _check_source(record: Record) -> None:
+    known = set(inspect.signature(load).parameters) - {"progress"}
+    for option, value in record.source.items():
+        if option not in known:
+            raise InputError(
+                f"{record.path} loads its data with {option!r}, which this release does not know. "
+                "Upgrade districting."
+            )
+        items = value if option == "county" and isinstance(value, list) else [value]
+        if not all(isinstance(item, bool if option in _SWITCHES else str) for item in items):
+            raise InputError(
+                f"{record.path} is damaged: its {option} is not text. Use the file as it was saved."
+            )

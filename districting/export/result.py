@@ -12,11 +12,15 @@ from numpy.typing import NDArray
 from districting.export import tables, verdict
 from districting.geometry.dissolve import dissolve
 from districting.model import notebook
+from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted, percent_at_most
 from districting.model.plan import Plan, Scores, Validity
 from districting.model.stages import Stages
 from districting.model.units import WGS84, Units
+
+# The bound and the objective are sums of many terms, taken in different orders.
+BOUND_ROUNDING = 1e-6
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -25,36 +29,65 @@ class Result:
 
     Attributes:
         objective: Σ p·d^α to each district's best centre, in person·km^α.
-        lower_bound: No balanced plan with this k, α and ε has a lower objective.
+        lower_bound: No balanced plan with this k, α and ε has a lower objective, whatever the
+            rules. None where the units are too many to bound.
         timings: Seconds by stage.
-        imported: True for a plan that was scored, not drawn here. Then only k, α and ε of
-            `parameters` mean anything.
+        imported: True for a plan that was scored, not drawn here. Then only k, α, ε,
+            `max_range` and `keep_whole` of `parameters` mean anything.
+        approximate: True for a plan that had to be rounded to these units. It is not judged.
+        groupings: The counties, or whatever else `keep_whole` names.
+        start: The starting plan and the locks, if there were any.
     """
 
     units: Units
     parameters: Parameters
     plan: Plan
     objective: float
-    lower_bound: float
+    lower_bound: float | None
     validity: Validity
     scores: Scores
     stages: Stages = field(default_factory=Stages)
     timings: Mapping[str, float] = field(default_factory=dict)
     imported: bool = False
+    approximate: bool = False
+    groupings: tuple[Grouping, ...] = ()
+    start: Any = None
 
     @property
     def valid(self) -> bool:
         return self.validity.valid
 
     @property
-    def gap(self) -> float | None:
-        """objective / bound − 1. None where the bound is zero or does not apply to this plan."""
+    def bound_applies(self) -> bool:
+        """Whether this is one of the complete, balanced plans that the lower bound holds for."""
         validity = self.validity
-        if not (validity.complete and validity.has_k_districts and validity.balanced):
+        return bool(validity.complete and validity.has_k_districts and validity.balanced)
+
+    @property
+    def bound_is_faulty(self) -> bool:
+        """Whether the lower bound is above the objective by more than rounding: a fault of ours."""
+        highest = self.objective * (1 + BOUND_ROUNDING) + BOUND_ROUNDING
+        return self.bound_applies and (self.lower_bound or 0) > highest
+
+    @property
+    def gap(self) -> float | None:
+        """objective / bound − 1. None where no bound above zero holds for this plan."""
+        if self.lower_bound is None or not self.bound_applies or self.bound_is_faulty:
             return None
         if self.objective <= self.lower_bound:
             return 0.0
         return self.objective / self.lower_bound - 1 if self.lower_bound > 0 else None
+
+    @property
+    def rules_cost(self) -> float | None:
+        """How much further from their centres the rules put people, as a fraction.
+
+        Distance is averaged as the objective does: at α = 2, by its root mean square.
+        """
+        before = self.stages.rules
+        if before is None or not before.objective:
+            return None
+        return (self.objective / before.objective) ** (1 / self.parameters.alpha) - 1
 
     @property
     def seconds(self) -> float:
@@ -69,7 +102,18 @@ class Result:
     @property
     def gap_in_words(self) -> str:
         """What the lower bound proves about this plan, in a sentence."""
-        return verdict.gap_in_words(self.gap, self.validity)
+        if self.bound_is_faulty:
+            return verdict.FAULTY_BOUND
+        if not self.bound_applies:
+            return verdict.BOUND_DOES_NOT_APPLY
+        return verdict.NO_BOUND if self.lower_bound is None else verdict.gap_in_words(self.gap)
+
+    @property
+    def rules_cost_in_words(self) -> str | None:
+        """`rules_cost` in a sentence. None with no rule on."""
+        if self.rules_cost is None:
+            return None
+        return verdict.rules_cost_in_words(self.rules_cost, self.parameters, self.groupings)
 
     @property
     def assignment(self) -> pd.Series:
@@ -103,8 +147,10 @@ class Result:
             "parameters": self.parameters.to_json(),
             "imported": self.imported,
             "objective": float(self.objective),
-            "lower_bound": float(self.lower_bound),
+            "lower_bound": None if self.lower_bound is None else float(self.lower_bound),
             "gap": None if self.gap is None else float(self.gap),
+            "rules_cost": self.rules_cost,
+            "approximate": self.approximate,
             "valid": self.valid,
             **asdict(self.validity),
             "problems": list(self.validity.problems),

@@ -1,13 +1,25 @@
 """What is known about a plan, in the sentences that the terminal, notebook and dashboard share."""
 
+from collections.abc import Sequence
+
+from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
-from districting.model.phrases import counted, percent_at_most
+from districting.model.phrases import counted, people, percent_at_most
 from districting.model.plan import Validity
+
+BOUND_DOES_NOT_APPLY = (
+    "There is no gap: the lower bound holds for complete, balanced plans of k districts."
+)
+NO_BOUND = "There is no gap: these units are too many for a lower bound."
+FAULTY_BOUND = (
+    "The lower bound is above this plan's objective, which is a fault in districting itself. "
+    "The plan and its scores stand, but nothing is proved. Please report it."
+)
 
 
 def validity_in_words(validity: Validity, parameters: Parameters) -> str:
     districts = counted(parameters.k, "district")
-    band = f"within {parameters.epsilon * 100:g}% of equal population"
+    band = _band_in_words(parameters)
     if validity.valid and validity.contiguous:
         return f"Valid: complete, with {districts}, each contiguous and {band}."
     if validity.valid:
@@ -24,11 +36,28 @@ def validity_in_words(validity: Validity, parameters: Parameters) -> str:
     return f"Not valid: {'; '.join(fault for fault, found in faults.items() if found)}."
 
 
-def gap_in_words(gap: float | None, validity: Validity) -> str:
-    if not (validity.complete and validity.has_k_districts and validity.balanced):
-        return "There is no gap: the lower bound holds for complete, balanced plans of k districts."
+def _band_in_words(parameters: Parameters) -> str:
+    if parameters.max_range is None:
+        return f"within {parameters.epsilon * 100:g}% of equal population"
+    if parameters.max_range == 0:
+        return "of exactly equal population"
+    return f"within {people(parameters.max_range)} of every other"
+
+
+def gap_in_words(gap: float | None) -> str:
     if gap is None:
         return "The lower bound is zero, so it does not show how near the best this plan is."
     if gap == 0:
         return "No plan can be more compact, by this measure."
     return f"No plan can be more than {percent_at_most(gap)} more compact, by this measure."
+
+
+def rules_cost_in_words(cost: float, parameters: Parameters, groupings: Sequence[Grouping]) -> str:
+    rules = []
+    if parameters.splits != "any":
+        rules.append(f"keeping {' and '.join(each.plural for each in groupings)} whole")
+    if parameters.smooth:
+        rules.append("smoothing the borders")
+    subject, puts = " and ".join(rules), "put" if len(rules) > 1 else "puts"
+    distance = f"{cost:.1%}" if round(cost, 3) > 0 else "no"
+    return f"{subject[0].upper()}{subject[1:]} {puts} people {distance} further from their centres."

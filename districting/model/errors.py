@@ -1,5 +1,11 @@
 """Errors meant for people: each message names the cause and the cure."""
 
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from districting.model.stages import Stages
+
 
 class DistrictingError(Exception):
     """Base of every error that is not a bug."""
@@ -10,7 +16,16 @@ class InputError(DistrictingError, ValueError):
 
 
 class NoPlanError(DistrictingError):
-    """No plan met the method's constraints. The command exits with status 3."""
+    """No plan met the method's constraints. The command exits with status 3.
+
+    Attributes:
+        closest: The `Result` that came nearest, which is not valid. None if no plan was drawn.
+        stages, timings: The stages that finished, and their seconds.
+    """
+
+    closest: Any = None
+    stages: "Stages | None" = None
+    timings: Mapping[str, float] | None = None
 
 
 class Cancelled(DistrictingError):

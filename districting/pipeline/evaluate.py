@@ -1,6 +1,6 @@
 """From labels to a checked result."""
 
-from collections.abc import Sequence
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -10,51 +10,61 @@ from districting.model.arrays import Ints
 from districting.model.parameters import Parameters
 from districting.model.plan import UNASSIGNED, Plan
 from districting.model.units import Units
-from districting.pipeline.journal import Journal
-from districting.pipeline.problem import pose, require_within_limits
+from districting.pipeline.problem import can_bound, pose, pose_for_bound
+from districting.pipeline.run import Run, stage
+from districting.scores import validity
 from districting.scores.measures import measure
-from districting.scores.validity import check
 from districting.solver.centres import best_centres
 from districting.solver.problem import plan_cost
 from districting.solver.relax.native import lower_bound
+from districting.solver.runtime.control import Control
 
 
-def evaluate(
-    units: Units,
-    labels: Ints,
-    names: Sequence[str],
-    parameters: Parameters,
-    journal: Journal | None = None,
-) -> Result:
-    """Bound, check and score a plan. Each name must have a unit; not each unit need have a name."""
-    require_within_limits(units, parameters.k)
-    journal = journal or Journal()
-    with journal.stage("bound") as control:
-        bound = lower_bound(pose(units, parameters), control)
-    with journal.stage("check"):
-        result = checked(units, labels, names, parameters, bound)
-    return replace(result, stages=journal.stages, timings=dict(journal.timings))
+@stage(
+    "bound",
+    "Bounding the unpruned problem",
+    when=lambda run: run.failure is None and can_bound(run.units, run.parameters.k),
+)
+def bound(run: Run, control: Control) -> Run:
+    return replace(run, lower_bound=lower_bound(pose_for_bound(run.units, run.parameters), control))
 
 
-def checked(
-    units: Units, labels: Ints, names: Sequence[str], parameters: Parameters, bound: float
-) -> Result:
-    whole, assigned = pose(units, parameters), np.flatnonzero(labels != UNASSIGNED)
-    problem = whole._replace(
-        points=whole.points[assigned], population=whole.population[assigned], k=len(names)
+def check(run: Run) -> Result:
+    """Check and score the plan, apart from the search. Districts with no names are numbered."""
+    assert run.labels is not None
+    control, began = run.begin("check", "Checking the plan"), time.perf_counter()
+    units, parameters = run.units, run.parameters
+    labels, names = (
+        (run.labels, run.names) if run.names else numbered(units, run.labels, parameters.k)
     )
-    own_labels = labels[assigned].astype(np.int64)
-    centres = best_centres(problem, own_labels, True)
-    plan = Plan(labels, assigned[centres], tuple(names))
+    centres, objective = centres_and_objective(units, parameters, labels)
+    plan = Plan(labels, centres, names)
+    control.tick()
     return Result(
         units,
         parameters,
         plan,
-        objective=plan_cost(problem, own_labels, centres),
-        lower_bound=bound,
-        validity=check(units, labels, names, parameters),
-        scores=measure(units, plan, parameters),
+        objective,
+        run.lower_bound,
+        validity.check(units, labels, names, parameters),
+        measure(units, plan, parameters),
+        run.stages,
+        {**run.timings, "check": time.perf_counter() - began},
+        groupings=run.groupings,
     )
+
+
+def centres_and_objective(units: Units, parameters: Parameters, labels: Ints) -> tuple[Ints, float]:
+    """Each district must have a unit; not each unit need have a district."""
+    whole, assigned = pose(units, parameters), np.flatnonzero(labels != UNASSIGNED)
+    problem = whole._replace(
+        points=whole.points[assigned],
+        population=whole.population[assigned],
+        k=int(labels.max()) + 1,
+    )
+    own_labels = labels[assigned].astype(np.int64)
+    centres = best_centres(problem, own_labels, True)
+    return assigned[centres], plan_cost(problem, own_labels, centres)
 
 
 def numbered(units: Units, labels: Ints, k: int) -> tuple[Ints, tuple[str, ...]]:
@@ -64,8 +74,7 @@ def numbered(units: Units, labels: Ints, k: int) -> tuple[Ints, tuple[str, ...]]
     south = np.cross(east, middle)
     south_east = sum(axis / (np.linalg.norm(axis) or 1.0) for axis in (east, south))
     along = (units.points * south_east).sum(axis=1)
-    means = np.bincount(labels, units.population * along, k) / np.bincount(
-        labels, units.population, k
-    )
+    people = np.bincount(labels, units.population, k)
+    means = np.bincount(labels, units.population * along, k) / np.where(people > 0, people, 1)
     numbers = np.argsort(np.argsort(means, kind="stable"))
     return numbers[labels], tuple(str(number + 1) for number in range(k))

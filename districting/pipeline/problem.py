@@ -19,17 +19,58 @@ _ROUNDING = 2e-13  # A district exactly on the band's edge is inside it, as the 
 
 
 def pose(units: Units, parameters: Parameters) -> Problem:
-    lower, upper = parameters.band(units.total_population)
+    """The problem that the search solves. Every solution of it is balanced."""
+    return _within(parameters.band(units.total_population), units, parameters)
+
+
+def pose_for_bound(units: Units, parameters: Parameters) -> Problem:
+    """The problem that is bounded. Every balanced plan is a solution of it."""
+    return _within(parameters.outer_band(units.total_population), units, parameters)
+
+
+def _within(band: tuple[float, float], units: Units, parameters: Parameters) -> Problem:
     # Near the origin, squares of coordinates lose fewer digits.
     points = np.ascontiguousarray(units.points - units.points.mean(axis=0))
     population = np.array(units.population, dtype=np.float64)
-    band = lower * (1 - _ROUNDING), upper * (1 + _ROUNDING)
-    return Problem(points, population, parameters.k, *band, parameters.alpha)
+    lower, upper = band[0] * (1 - _ROUNDING), band[1] * (1 + _ROUNDING)
+    return Problem(points, population, parameters.k, lower, upper, parameters.alpha)
 
 
 def terrain_for(units: Units, problem: Problem) -> Terrain:
     graph = None if units.adjacency is None else graph_from(units.adjacency.matrix(len(units)))
     return Terrain(problem, graph, imbalance_penalty(problem))
+
+
+def district_count(units: Units, k: int | None) -> int:
+    k = units.default_k if k is None else k
+    if k is None:
+        raise InputError(f"{units.name} has no usual number of districts. Give one with -k.")
+    return k
+
+
+def can_bound(units: Units, k: int) -> bool:
+    return len(units) <= MAX_UNITS and len(units) * k <= MAX_UNITS_TIMES_DISTRICTS
+
+
+def require_applicable(units: Units, parameters: Parameters) -> None:
+    """Refuse a rule that these units or this method cannot follow."""
+    asked = {"--splits": parameters.splits != "any", "--smooth": parameters.smooth > 0}
+    rules = " and ".join(flag for flag, given in asked.items() if given)
+    if rules and parameters.method != "refined":
+        raise InputError(
+            f"The {parameters.method} method draws the paper's plan as it is, so it cannot follow "
+            f"{rules}. Use the refined method, or leave out {rules}."
+        )
+    if parameters.smooth and units.areas is None:
+        raise InputError(
+            f"--smooth measures borders, and {units.name} has no polygons. Load boundaries, or "
+            "leave out --smooth."
+        )
+    if rules and units.adjacency is None:
+        raise InputError(
+            f"--splits needs to know which units are neighbours, and {units.name} has only "
+            "points. Load boundaries, or leave out --splits."
+        )
 
 
 def require_within_limits(units: Units, k: int) -> None:

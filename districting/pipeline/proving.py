@@ -3,19 +3,21 @@
 import math
 import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import replace
-from numbers import Real
 
 import numpy as np
 
 from districting.export.result import Result
-from districting.model.errors import InputError
-from districting.model.parameters import DEFAULT_TARGET_GAP
+from districting.model.errors import Cancelled, InputError
+from districting.model.parameters import DEFAULT_TARGET_GAP, require_proof_budget
 from districting.model.progress import OnProgress, Progress
 from districting.model.stages import Proof
-from districting.pipeline.evaluate import checked, numbered
-from districting.pipeline.problem import pose, terrain_for
-from districting.solver.prove import close_gap
+from districting.pipeline.evaluate import check
+from districting.pipeline.problem import pose_for_bound, terrain_for
+from districting.pipeline.run import Run
+from districting.solver.prove import Step, close_gap
 
 _REPORT_EVERY = 0.2  # Seconds.
 
@@ -30,28 +32,24 @@ def prove(
 ) -> Result:
     """Raise the lower bound by branching, until the gap is `target_gap` or the time is up.
 
-    A refined plan is improved along the way. Any other plan is kept as it is. Setting `stop`, or
-    Ctrl-C, ends the proof early with the best plan and a true bound.
+    A plain refined plan is improved along the way. Any other plan is kept as it is, so no rule,
+    lock or starting plan is traded away. Setting `stop`, or Ctrl-C, ends the proof early with the
+    best plan and a true bound.
     """
-    require_budget(seconds, target_gap)
-    if result.gap is None and result.lower_bound > 0:
-        raise InputError(
-            "This plan is incomplete or out of balance, so the bound does not apply to it. "
-            "Score it with its own k and a wider ε."
-        )
+    require_proof_budget(seconds, target_gap)
+    _require_balanced(result)
+    if result.lower_bound is None:
+        note = "Nothing was proved: these units are too many for a lower bound."
+        return replace(result, stages=replace(result.stages, notes=(*result.stages.notes, note)))
     units, parameters, began = result.units, result.parameters, time.perf_counter()
-    terrain = terrain_for(units, pose(units, parameters))
-    improvable = parameters.method == "refined" and not result.imported
     labels, objective, bound, nodes = result.plan.labels, result.objective, result.lower_bound, 0
     history, reported = [(0.0, bound, objective)], -math.inf
 
     def halted() -> bool:
         return time.perf_counter() - began >= seconds or (stop is not None and stop.is_set())
 
-    try:
-        for step in close_gap(
-            terrain, labels if improvable else None, objective, target_gap, halted
-        ):
+    with suppress(KeyboardInterrupt, Cancelled):
+        for step in _steps(result, target_gap, halted):
             if step.labels is not None and step.objective < objective:
                 labels, objective = step.labels, step.objective
             bound, nodes, elapsed = max(bound, step.bound), step.nodes, time.perf_counter() - began
@@ -59,35 +57,42 @@ def prove(
                 reported = elapsed
                 history.append((elapsed, bound, objective))
                 if progress:
-                    fraction = min(1.0, elapsed / seconds)
+                    done = min(1.0, elapsed / seconds)
                     progress(
-                        Progress(
-                            "prove", "Closing the gap", fraction, result.stages, objective, bound
-                        )
+                        Progress("prove", "Closing the gap", done, result.stages, objective, bound)
                     )
-    except KeyboardInterrupt:
-        pass
 
-    proved = replace(result, lower_bound=bound)
+    proved = result
     if labels is not result.plan.labels:
-        proved = checked(units, *numbered(units, labels, parameters.k), parameters, bound)
+        proved = check(Run(units, parameters, result.groupings, labels=labels))
     history.append((time.perf_counter() - began, bound, proved.objective))
+    proof = _joined(result.stages.proof, Proof(nodes, np.array(history)))
     return replace(
         proved,
-        stages=replace(
-            result.stages, proof=_joined(result.stages.proof, Proof(nodes, np.array(history)))
-        ),
+        lower_bound=bound,
+        stages=replace(result.stages, proof=proof),
         timings={**result.timings, "prove": result.timings.get("prove", 0) + history[-1][0]},
     )
 
 
-def require_budget(seconds: float, target_gap: float) -> None:
-    if not (isinstance(seconds, Real) and seconds >= 0):
-        raise InputError(f"The time to prove must be 0 seconds or more, not {seconds!r}.")
-    if not (isinstance(target_gap, Real) and 0 <= target_gap < math.inf):
+def _require_balanced(result: Result) -> None:
+    if result.lower_bound != 0 and not result.bound_applies:
         raise InputError(
-            f"The target gap must be a fraction, 0 or more (0.01 means 1%), not {target_gap!r}."
+            "This plan is incomplete or out of balance, so the bound does not apply to it. "
+            "Score it with its own k and a wider ε."
         )
+
+
+def _steps(result: Result, target_gap: float, halted: Callable[[], bool]) -> Iterator[Step]:
+    if halted():
+        return
+    units, parameters = result.units, result.parameters
+    # The proof's own search knows only the paper's objective and a band of ε.
+    plain = not (parameters.has_rules or parameters.max_range is not None or result.start)
+    improvable = plain and parameters.method == "refined" and not result.imported
+    labels = result.plan.labels if improvable else None
+    terrain = terrain_for(units, pose_for_bound(units, parameters))
+    yield from close_gap(terrain, labels, result.objective, target_gap, halted)
 
 
 def _joined(earlier: Proof | None, later: Proof) -> Proof:

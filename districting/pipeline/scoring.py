@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,11 +12,18 @@ import pandas as pd
 from districting.data import load
 from districting.data.plans.reading import read_plan
 from districting.export.result import Result
-from districting.model.parameters import DEFAULT_ALPHA, DEFAULT_EPSILON, Parameters
+from districting.model.parameters import (
+    DEFAULT_ALPHA,
+    DEFAULT_EPSILON,
+    DEFAULT_KEEP_WHOLE,
+    Parameters,
+)
 from districting.model.progress import OnProgress
+from districting.model.stages import Stages
 from districting.model.units import Units
-from districting.pipeline.evaluate import evaluate
-from districting.pipeline.journal import Journal
+from districting.pipeline.evaluate import bound, check
+from districting.pipeline.precompiling import ensure_compiled
+from districting.pipeline.run import Run, begin_stage
 
 
 def score(
@@ -26,6 +33,8 @@ def score(
     k: int | None = None,
     alpha: float = DEFAULT_ALPHA,
     epsilon: float = DEFAULT_EPSILON,
+    keep_whole: str | Sequence[str] = DEFAULT_KEEP_WHOLE,
+    max_range: int | None = None,
     id_column: str | None = None,
     district_column: str | None = None,
     progress: OnProgress | None = None,
@@ -36,18 +45,22 @@ def score(
     Args:
         plan: Districts by unit ID, as a table, a Series or a mapping; or district polygons.
         k: How many districts it should have. By default, as many as it has.
+        keep_whole: The groups whose splits are reported, as for `solve`.
+        max_range: Judge balance by this many people between districts, in place of `epsilon`.
         id_column, district_column: The plan's columns, where they cannot be found without help.
         progress, stop: As for `solve`.
 
     Returns:
         A result whose `stages.notes` say how the plan was matched to the units.
     """
-    if not isinstance(units, Units):
-        units = load(units)
+    units = units if isinstance(units, Units) else load(units)
+    begin_stage("load", "Reading the plan", Stages(), progress, stop)
     labels, names, report = read_plan(
         plan, units, id_column=id_column, district_column=district_column
     )
-    parameters = Parameters(len(names) if k is None else k, alpha, epsilon)
-    result = evaluate(units, labels, names, parameters, Journal(progress, stop))
-    notes = (*(note.message for note in report.notes), *result.stages.notes)
-    return replace(result, imported=True, stages=replace(result.stages, notes=notes))
+    k = len(names) if k is None else k
+    parameters = Parameters(k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range)
+    ensure_compiled()
+    run = Run(units, parameters, (), progress, stop, labels, tuple(names))
+    run = run.with_notes(*(note.message for note in report.notes))
+    return replace(check(bound(run)), imported=True)

@@ -87,7 +87,7 @@ def time_by_stage(frame: pd.DataFrame) -> Figure | None:
             for phi, part in by_value(at_beta, "phi").items()
         }
         left = np.zeros(len(groups))
-        for stage, colour in zip(STAGES, COLOURS, strict=True):
+        for stage, colour in zip(STAGES, (*COLOURS, "#F0E442", "#000000"), strict=True):
             if finished[column := f"seconds_{stage}"].notna().any():
                 means = np.array([part[column].fillna(0).mean() for part in groups.values()])
                 axes.barh(list(groups), means, left=left, color=colour, label=stage)

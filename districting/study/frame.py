@@ -29,7 +29,7 @@ def frame_of(rows: Sequence[Row]) -> pd.DataFrame:
     cost = frame["objective"].where(frame["method"] == "refined", frame["assignment_cost"])
     frame["lp_gap"] = (cost / relaxed.where(relaxed > 0) - 1).where(frame["status"] == "ok")
     frame["size"] = frame["k"].map(size_of)
-    stages = [f"seconds_{stage}" for stage in (*PAPER_STAGES, "refine")]
+    stages = [f"seconds_{stage}" for stage in (*PAPER_STAGES, "refine", "rules", "blocks")]
     frame["seconds_to_plan"] = frame[stages].sum(axis=1, min_count=1)
     return frame
 

@@ -80,14 +80,13 @@ class Grid:
 def load_instances(places: Sequence[Place], progress: "OnProgress | None" = None) -> list[Instance]:
     """Load every place before anything runs, so that a bad one is found at once."""
     from districting.data import load
+    from districting.pipeline.problem import district_count
 
     instances: dict[tuple[str, int], Instance] = {}
     for place in places:
         units = without_shapes(load(**place.source, progress=progress))
         units = replace(units, name=place.name or units.name)
-        if place.ks is None and units.default_k is None:
-            raise InputError(f"{units.name} has no usual number of districts. Give one as k (-k).")
-        for k in place.ks or (units.default_k or 1,):
+        for k in place.ks or (district_count(units, None),):
             instance = Instance(units, k)
             instances.setdefault(instance.key, instance)
     return list(instances.values())

@@ -1,6 +1,7 @@
 """One trial: solve, and write down what happened."""
 
 import threading
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -9,10 +10,8 @@ import numpy as np
 from districting.export.result import Result
 from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
 from districting.model.stages import Relaxation, Stages
-from districting.pipeline import warm_up
-from districting.pipeline.journal import Journal
+from districting.pipeline import solve, warm_up
 from districting.pipeline.problem import require_possible
-from districting.pipeline.solving import draw
 from districting.solver.runtime.cache import forget
 from districting.solver.runtime.threads import thread_count
 from districting.study.grid import Trial
@@ -34,30 +33,32 @@ def run_trial(trial: Trial, *, cold: bool, stop: threading.Event | None = None) 
     _warm_up_once()
     if cold:
         forget()
-    journal = Journal(stop=stop)
+    stages = Stages()
+    timings: Mapping[str, float] = {}
     try:
-        status, found = "ok", _of_result(_draw(trial, journal))
+        result = _solve(trial, stop)
+        status, found, stages, timings = "ok", _of_result(result), result.stages, result.timings
     except Cancelled:
         raise
     except NoPlanError as error:
         status, found = "infeasible", {"reason": str(error)}
+        stages, timings = error.stages or stages, error.timings or timings
     except DistrictingError as error:
         status, found = "failed", {"reason": str(error)}
     except Exception as error:
         status, found = "failed", {"reason": f"{type(error).__name__}: {error}".rstrip(": ")}
-    found |= _of_stages(journal.stages)
-    found |= {f"seconds_{stage}": journal.timings.get(stage) for stage in STAGES}
-    seconds = sum(journal.timings.values())
+    found |= _of_stages(stages) | {f"seconds_{stage}": timings.get(stage) for stage in STAGES}
+    seconds = sum(timings.values())
     return row_of(trial, status, **found, seconds=seconds, cold=cold, threads=thread_count())
 
 
-def _draw(trial: Trial, journal: Journal) -> Result:
+def _solve(trial: Trial, stop: threading.Event | None) -> Result:
     try:
         require_possible(trial.units, trial.parameters)
     except InputError as error:
         # In a grid, a k or ε that admits no plan is a finding, not a mistake.
         raise NoPlanError(str(error)) from None
-    return draw(trial.units, trial.parameters, journal)
+    return solve(trial.units, **vars(trial.parameters), stop=stop)
 
 
 def _of_result(result: Result) -> dict[str, Any]:

@@ -1,4 +1,4 @@
-"""The trial format: JSON Lines, one row a trial. docs/study.md describes each column."""
+"""The trial format: JSON Lines, one row a trial. docs/sweeps.md describes each column."""
 
 import json
 import math
@@ -18,7 +18,7 @@ FORMAT = "districting-trial"
 VERSION = 2
 STATUSES = ("ok", "infeasible", "failed")
 PAPER_STAGES = ("prune", "relax", "select", "assign")
-STAGES = (*PAPER_STAGES, "refine", "bound", "check")
+STAGES = (*PAPER_STAGES, "refine", "rules", "blocks", "bound", "check")
 # When the relaxation came within this fraction of its final value.
 CONVERGENCE = {f"seconds_to_1e-{digits}": 10.0**-digits for digits in (1, 2, 3, 4)}
 

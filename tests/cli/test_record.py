@@ -58,7 +58,7 @@ def test_keys_that_a_later_release_adds_are_passed_over(run):
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda record: record.update(version=2), "Upgrade"),
+        (lambda record: record.update(version=3), "Upgrade"),
         (lambda record: record.update(format="districting-summary"), "not a districting record"),
         (lambda record: record.update(version="1"), "not a whole number"),
         (lambda record: record.pop("plan"), "it has no 'plan'"),

@@ -1,10 +1,10 @@
 import threading
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from districting import InputError, load, prove, score, solve
-from districting.pipeline.evaluate import evaluate
 
 
 @pytest.fixture(scope="module")
@@ -37,9 +37,8 @@ def test_stopping_keeps_the_plan_and_a_true_bound(loose, end):
 
 
 def test_a_poor_refined_plan_is_improved(loose):
-    units, parameters = loose.units, loose.parameters
-    other = solve(units, alpha=1).plan
-    poor = evaluate(units, other.labels, other.names, parameters)
+    other = solve(loose.units, alpha=1).assignment
+    poor = replace(score(loose.units, other), imported=False)
     assert poor.objective > 1.001 * loose.objective
     assert prove(poor, 300, target_gap=0.01).objective < poor.objective
 

@@ -52,10 +52,6 @@ def started(words, **options):
 def serial(tmp_path_factory):
     """From cold, so that equal rows also show that reused work changes nothing."""
     folder = tmp_path_factory.mktemp("serial")
-    # A process that compiles the kernels rounds differently from those that load them, as the
-    # workers do. So one process compiles, and another gives the reference.
-    warm_up = "from districting.pipeline import warm_up; warm_up()"
-    subprocess.run([sys.executable, "-c", warm_up], check=True)
     command = ["districting", *SWEEP.split(), str(folder), "--serial", "--cold"]
     subprocess.run([sys.executable, "-m", *command], check=True)
     rows = findings(folder)

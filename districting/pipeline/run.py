@@ -1,0 +1,98 @@
+"""What passes from one stage to the next, and how a stage is timed and reported."""
+
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, wraps
+from typing import Any, Self
+
+from districting.model.arrays import Ints
+from districting.model.errors import NoPlanError
+from districting.model.grouping import Grouping
+from districting.model.parameters import Parameters
+from districting.model.progress import OnProgress, Progress
+from districting.model.stages import Stages
+from districting.model.units import Units
+from districting.pipeline.problem import pose
+from districting.solver.problem import Problem
+from districting.solver.runtime.control import Control
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """A request, and what the stages have found so far. Each stage returns a new one.
+
+    Attributes:
+        groupings: What `keep_whole` names, most important first.
+        labels: (n,) each unit's district in the latest plan, which may be out of balance.
+        names: The districts' names, once they have any.
+        failure: Why the paper's stages stopped early.
+        timings: Seconds by stage.
+    """
+
+    units: Units
+    parameters: Parameters
+    groupings: tuple[Grouping, ...] = ()
+    progress: OnProgress | None = None
+    stop: threading.Event | None = None
+    labels: Ints | None = None
+    names: tuple[str, ...] = ()
+    lower_bound: float | None = None
+    failure: NoPlanError | None = None
+    stages: Stages = field(default_factory=Stages)
+    timings: Mapping[str, float] = field(default_factory=dict)
+
+    @cached_property
+    def problem(self) -> Problem:
+        return pose(self.units, self.parameters)
+
+    def with_stages(self, **finished: Any) -> Self:
+        return replace(self, stages=replace(self.stages, **finished))
+
+    def with_notes(self, *sentences: str) -> Self:
+        return self.with_stages(notes=(*self.stages.notes, *sentences))
+
+    def begin(self, name: str, message: str) -> Control:
+        return begin_stage(name, message, self.stages, self.progress, self.stop)
+
+
+def begin_stage(
+    name: str,
+    message: str,
+    stages: Stages,
+    progress: OnProgress | None,
+    stop: threading.Event | None,
+) -> Control:
+    """Report that a stage begins. Raises Cancelled if the caller has asked to stop."""
+
+    def report(fraction: float | None) -> None:
+        if progress:
+            progress(Progress(name, message, fraction, stages))
+
+    control = Control(report, stop or threading.Event())
+    report(None)
+    control.tick()
+    return control
+
+
+Step = Callable[[Run, Control], Run]
+
+
+def stage(
+    name: str, message: str, when: Callable[[Run], Any]
+) -> Callable[[Step], Callable[[Run], Run]]:
+    """Make a step into a stage, which is reported and timed, and skipped unless `when` holds."""
+
+    def decorate(step: Step) -> Callable[[Run], Run]:
+        @wraps(step)
+        def run_stage(run: Run) -> Run:
+            if not when(run):
+                return run
+            control, began = run.begin(name, message), time.perf_counter()
+            run = step(run, control)
+            return replace(run, timings={**run.timings, name: time.perf_counter() - began})
+
+        return run_stage
+
+    return decorate
