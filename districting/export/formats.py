@@ -1,6 +1,7 @@
 """The JSON files that we store: each names its format and version."""
 
 import json
+import re
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -10,6 +11,8 @@ from districting.model.errors import InputError
 
 # Ours are far smaller. A larger file is something else, and not worth parsing.
 MAX_BYTES = 64 * 2**20
+# A list of whole numbers, such as one for each unit, goes on a single line.
+_WHOLE_NUMBERS = re.compile(r"\[\n[-\d,\s]+\]")
 
 
 class NewerFormat(InputError):
@@ -30,7 +33,8 @@ class JsonFormat:
             "version": self.version,
             "software": metadata.version("districting"),
         }
-        return (json.dumps(header | body, indent=2, allow_nan=False) + "\n").encode()
+        text = json.dumps(header | body, indent=2, allow_nan=False) + "\n"
+        return _WHOLE_NUMBERS.sub(lambda found: "".join(found[0].split()), text).encode()
 
     def read(self, path: Path) -> dict[str, Any]:
         cure = f"Give the {self.kind}.json that was saved with the plan."

@@ -17,6 +17,7 @@ from districting.model.parameters import KINDS, Parameters
 from districting.model.phrases import counted, people
 from districting.model.plan import Plan
 from districting.model.progress import OnProgress
+from districting.model.start import Start
 from districting.model.units import Units
 
 # The arguments of `load` that name files.
@@ -38,6 +39,7 @@ def record_of(result: Result) -> dict[str, Any]:
             "fingerprint": units.fingerprint,
         },
         "parameters": result.parameters.to_json(),
+        **({"start": result.start.to_json()} if result.start else {}),
         "plan": {
             "fingerprint": plan_fingerprint(result.plan),
             "objective": float(result.objective),
@@ -64,6 +66,7 @@ class Record:
     population: float
     data_fingerprint: str
     parameters: Parameters
+    start: Start | None
     plan_fingerprint: str
     objective: float
     proved: bool
@@ -140,6 +143,7 @@ def read_record(path: Path) -> Record:
             population=float(data["population"]),
             data_fingerprint=str(data["fingerprint"]),
             parameters=Parameters.from_json(body["parameters"]),
+            start=Start.from_json(body["start"], int(data["units"])) if "start" in body else None,
             plan_fingerprint=str(plan["fingerprint"]),
             objective=float(plan["objective"]),
             proved=bool(plan["proved"]),

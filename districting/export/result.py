@@ -17,6 +17,7 @@ from districting.model.parameters import Parameters
 from districting.model.phrases import counted, percent_at_most
 from districting.model.plan import Plan, Scores, Validity
 from districting.model.stages import Stages
+from districting.model.start import Start
 from districting.model.units import WGS84, Units
 
 # The bound and the objective are sums of many terms, taken in different orders.
@@ -51,7 +52,7 @@ class Result:
     imported: bool = False
     approximate: bool = False
     groupings: tuple[Grouping, ...] = ()
-    start: Any = None
+    start: Start | None = None
 
     @property
     def valid(self) -> bool:

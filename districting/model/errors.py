@@ -1,14 +1,30 @@
 """Errors meant for people: each message names the cause and the cure."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from districting.model.stages import Stages
 
 
+@dataclass(frozen=True)
+class Cure:
+    """A change of request that an error's message names.
+
+    Attributes:
+        label: Short enough for a button, such as "Use ε = 6.3%".
+        changes: New values for arguments of `solve`, or for the `level` of `load`.
+    """
+
+    label: str
+    changes: Mapping[str, Any]
+
+
 class DistrictingError(Exception):
     """Base of every error that is not a bug."""
+
+    cures: tuple[Cure, ...] = ()
 
 
 class InputError(DistrictingError, ValueError):

@@ -76,8 +76,13 @@ class Parameters:
         """Raises KeyError if an original parameter is missing. Other keys are passed over."""
         return cls(**{name: stored[name] for name in KINDS if name in stored or name in ORIGINAL})
 
-    def to_json(self) -> dict[str, Any]:
-        return {name: list(v) if isinstance(v, tuple) else v for name, v in vars(self).items()}
+    def to_json(self, *, in_full: bool = False) -> dict[str, Any]:
+        """Only the original parameters where they say it all, so that any release can read them."""
+        values = {
+            name: getattr(self, name)
+            for name in (KINDS if in_full or self.additions() else ORIGINAL)
+        }
+        return {name: list(v) if isinstance(v, tuple) else v for name, v in values.items()}
 
     def additions(self) -> dict[str, Any]:
         """The parameters beyond the original ones that are not at their defaults."""

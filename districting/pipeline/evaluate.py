@@ -51,6 +51,7 @@ def check(run: Run) -> Result:
         run.stages,
         {**run.timings, "check": time.perf_counter() - began},
         groupings=run.groupings,
+        start=run.start,
     )
 
 

@@ -1,3 +1,3 @@
 """No longer needed."""
 
-Journal = object
+Journal = type(None)

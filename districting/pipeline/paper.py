@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 
+from districting.model.errors import NoPlanError
 from districting.pipeline.failures import out_of_balance, too_narrow
 from districting.pipeline.run import Run, stage
 from districting.solver import assign as assigning
@@ -22,9 +23,11 @@ def _under_way(run: Run) -> bool:
 def prune(run: Run, control: Control) -> Run:
     parameters = run.parameters
     beta = parameters.beta or automatic_beta(run.problem, parameters.seed)
-    return run.with_stages(
-        pruning=pruning.prune(run.problem, beta, parameters.phi, parameters.seed)
-    )
+    try:
+        found = pruning.prune(run.problem, beta, parameters.phi, parameters.seed)
+    except NoPlanError as failure:
+        return replace(run, failure=failure)
+    return run.with_stages(pruning=found)
 
 
 @stage(
@@ -38,6 +41,8 @@ def relax(run: Run, control: Control) -> Run:
         found = relaxing.relax(run.problem, run.stages.pruning, run.parameters.solver, control)
     except Infeasible as cause:
         return _too_narrow(run, cause)
+    except NoPlanError as failure:
+        return replace(run, failure=failure)
     return run.with_stages(relaxation=found)
 
 

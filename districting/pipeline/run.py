@@ -13,6 +13,7 @@ from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
 from districting.model.progress import OnProgress, Progress
 from districting.model.stages import Stages
+from districting.model.start import Start
 from districting.model.units import Units
 from districting.pipeline.problem import pose
 from districting.solver.problem import Problem
@@ -38,6 +39,7 @@ class Run:
     stop: threading.Event | None = None
     labels: Ints | None = None
     names: tuple[str, ...] = ()
+    start: Start | None = None
     lower_bound: float | None = None
     failure: NoPlanError | None = None
     stages: Stages = field(default_factory=Stages)

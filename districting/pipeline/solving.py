@@ -19,6 +19,7 @@ from districting.model.parameters import (
     require_proof_budget,
 )
 from districting.model.progress import OnProgress
+from districting.model.start import Start
 from districting.model.units import Units
 from districting.pipeline import paper, proving, search
 from districting.pipeline.evaluate import bound, check
@@ -79,21 +80,31 @@ def solve(
     k = district_count(units, k)
     parameters = Parameters.from_json(locals())  # The arguments of the same names.
     require_proof_budget(prove, target_gap)
+    result = draw(units, parameters, None, progress, stop)
+    if prove:
+        return proving.prove(result, prove, target_gap=target_gap, progress=progress, stop=stop)
+    return result
+
+
+def draw(
+    units: Units,
+    parameters: Parameters,
+    start: Start | None = None,
+    progress: OnProgress | None = None,
+    stop: threading.Event | None = None,
+) -> Result:
+    """The stages in order. Each is skipped where the request has no need of it."""
     require_applicable(units, parameters)
     require_possible(units, parameters)
     ensure_compiled()
-
-    run = Run(units, parameters, (), progress, stop)
+    run = Run(units, parameters, (), progress, stop, start=start)
     run = paper.prune(run)
     run = paper.relax(run)
     run = paper.select_centres(run)
     run = paper.assign(run)
     run = search.refine(run)
     run = bound(run)
-    result = _result_or_failure(run)
-    if prove:
-        return proving.prove(result, prove, target_gap=target_gap, progress=progress, stop=stop)
-    return result
+    return _result_or_failure(run)
 
 
 def _result_or_failure(run: Run) -> Result:
@@ -109,7 +120,3 @@ def _result_or_failure(run: Run) -> Result:
     assert failure
     failure.closest, failure.stages, failure.timings = result, run.stages, run.timings
     raise failure
-
-
-def draw(units: Units, parameters: Parameters, *_: object) -> Result:
-    return solve(units, **vars(parameters))

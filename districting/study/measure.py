@@ -10,8 +10,9 @@ import numpy as np
 from districting.export.result import Result
 from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
 from districting.model.stages import Relaxation, Stages
-from districting.pipeline import solve, warm_up
+from districting.pipeline import warm_up
 from districting.pipeline.problem import require_possible
+from districting.pipeline.solving import draw
 from districting.solver.runtime.cache import forget
 from districting.solver.runtime.threads import thread_count
 from districting.study.grid import Trial
@@ -36,7 +37,7 @@ def run_trial(trial: Trial, *, cold: bool, stop: threading.Event | None = None) 
     stages = Stages()
     timings: Mapping[str, float] = {}
     try:
-        result = _solve(trial, stop)
+        result = _draw(trial, stop)
         status, found, stages, timings = "ok", _of_result(result), result.stages, result.timings
     except Cancelled:
         raise
@@ -52,13 +53,13 @@ def run_trial(trial: Trial, *, cold: bool, stop: threading.Event | None = None) 
     return row_of(trial, status, **found, seconds=seconds, cold=cold, threads=thread_count())
 
 
-def _solve(trial: Trial, stop: threading.Event | None) -> Result:
+def _draw(trial: Trial, stop: threading.Event | None) -> Result:
     try:
         require_possible(trial.units, trial.parameters)
     except InputError as error:
         # In a grid, a k or ε that admits no plan is a finding, not a mistake.
         raise NoPlanError(str(error)) from None
-    return solve(trial.units, **vars(trial.parameters), stop=stop)
+    return draw(trial.units, trial.parameters, stop=stop)
 
 
 def _of_result(result: Result) -> dict[str, Any]:

@@ -53,7 +53,7 @@ def row_of(trial: Trial, status: str, **found: Any) -> Row:
         name: None if isinstance(value, float) and not math.isfinite(value) else value
         for name, value in found.items()
     }
-    return dict.fromkeys(COLUMNS) | known | trial.parameters.to_json() | finite
+    return dict.fromkeys(COLUMNS) | known | trial.parameters.to_json(in_full=True) | finite
 
 
 def parameters_of(row: Row) -> Parameters:

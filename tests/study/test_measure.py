@@ -43,7 +43,7 @@ def test_an_impossible_k_is_infeasible(units):
 
 
 def test_a_crash_is_a_failed_row(units, monkeypatch):
-    monkeypatch.setattr(measure, "solve", lambda *_, **__: 1 / 0)
+    monkeypatch.setattr(measure, "draw", lambda *_, **__: 1 / 0)
     row = run_trial(Trial(units, Parameters(3)), cold=False)
     assert (row["status"], row["reason"]) == ("failed", "ZeroDivisionError: division by zero")
 
