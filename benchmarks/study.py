@@ -44,7 +44,7 @@ def draw_sample(instances: Sequence[Instance], grid: Grid, size: int, seed: int)
     For each instance, the values of α are matched at random with those of ε, and the (β, φ) pairs
     are shuffled and dealt round those matches. Instances take turns until there are `size`.
     """
-    rng, hands = random.Random(seed), []
+    rng, queues = random.Random(seed), []
     for each in rng.sample(list(instances), len(instances)):
         alphas, epsilons = (
             rng.sample(list(v), len(v)) for v in (grid.values["alpha"], grid.values["epsilon"])
@@ -54,13 +54,13 @@ def draw_sample(instances: Sequence[Instance], grid: Grid, size: int, seed: int)
             list(product(grid.values["beta"], grid.values["phi"])),
         )
         rng.shuffle(pairs)
-        base, hand = grid.settings(each.k)[0], []
+        base, queue = grid.settings(each.k)[0], []
         for lap, (place, (beta, phi)) in product(range(len(matches)), enumerate(pairs)):
             alpha, epsilon = matches[(lap + place) % len(matches)]
             setting = replace(base, alpha=alpha, epsilon=epsilon, beta=beta, phi=phi)
-            hand.append(grid.trials_of(each.units, setting))
-        hands.append(hand)
-    settings = [setting for turn in zip(*hands, strict=True) for setting in turn][:size]
+            queue.append(grid.trials_of(each.units, setting))
+        queues.append(queue)
+    settings = [setting for turn in zip(*queues, strict=True) for setting in turn][:size]
     return [trial for setting in settings for trial in setting]
 
 

@@ -100,6 +100,9 @@ class Search:
         float | None,
         Option(metavar="S", help="From 0 to 1, the weight on short borders. Default 0."),
     ] = None
+    least_change: Annotated[
+        bool | None, Option("--least-change", help="With --start, move as few people as possible.")
+    ] = None
     beta: Annotated[
         float | None,
         Option(

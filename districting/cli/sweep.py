@@ -203,10 +203,12 @@ def _run(trials: list["Trial"], saved: int, store: "Store", running: Running, qu
 def _report(rows: list["Row"], folder: Path) -> None:
     from districting.study.frame import frame_of
     from districting.study.report import save_report
-    from districting.study.tables import overview
+    from districting.study.tables import by_rules, overview
 
-    page, summary = save_report(rows, folder), overview(frame_of(rows))
-    say(f"{summary.title}\n{summary.cells.to_string(index=False)}\n")
+    page, frame = save_report(rows, folder), frame_of(rows)
+    for table in (overview(frame), by_rules(frame)):
+        if len(table.cells):
+            say(f"{table.title}\n{table.cells.to_string(index=False)}\n")
     if failed := [row for row in rows if row["status"] == "failed"]:
         warn(
             f"{counted(len(failed), 'trial')} failed; --retry-failed runs them again. "

@@ -29,8 +29,9 @@ _SWITCHES = ("demographics",)
 def record_of(result: Result) -> dict[str, Any]:
     """Version 1 wherever a reader of that version would draw the same plan."""
     units = result.units
+    start = {"start": result.start.to_json()} if result.start else {}
     return {
-        "version": RECORD.version if result.parameters.additions() or result.start else 1,
+        "version": RECORD.version if result.parameters.additions() or start else 1,
         "data": {
             "name": units.name,
             "source": dict(units.source),
@@ -38,8 +39,7 @@ def record_of(result: Result) -> dict[str, Any]:
             "population": units.total_population,
             "fingerprint": units.fingerprint,
         },
-        "parameters": result.parameters.to_json(),
-        **({"start": result.start.to_json()} if result.start else {}),
+        "parameters": result.parameters.to_json() | start,
         "plan": {
             "fingerprint": plan_fingerprint(result.plan),
             "objective": float(result.objective),
@@ -134,7 +134,7 @@ def read_record(path: Path) -> Record:
     path = user_path(path)
     body = RECORD.read(path)
     try:
-        data, plan = body["data"], body["plan"]
+        data, stored, plan = body["data"], body["parameters"], body["plan"]
         record = Record(
             path=path,
             software=str(body["software"]),
@@ -142,8 +142,10 @@ def read_record(path: Path) -> Record:
             unit_count=int(data["units"]),
             population=float(data["population"]),
             data_fingerprint=str(data["fingerprint"]),
-            parameters=Parameters.from_json(body["parameters"]),
-            start=Start.from_json(body["start"], int(data["units"])) if "start" in body else None,
+            parameters=Parameters.from_json(stored),
+            start=Start.from_json(stored["start"], int(data["units"]))
+            if "start" in stored
+            else None,
             plan_fingerprint=str(plan["fingerprint"]),
             objective=float(plan["objective"]),
             proved=bool(plan["proved"]),
@@ -154,7 +156,7 @@ def read_record(path: Path) -> Record:
         raise InputError(f"{path} is damaged: {fault}. Use the file as it was saved.") from None
     _check_source(record)
     # In version 1, a parameter that we do not know is at a default that changes nothing.
-    if body["version"] > 1 and (unknown := sorted(body["parameters"].keys() - KINDS.keys())):
+    if body["version"] > 1 and (unknown := sorted(stored.keys() - {*KINDS, "start"})):
         raise NewerFormat(
             f"{path} sets {unknown[0]!r}, which this release does not know. Upgrade districting."
         )

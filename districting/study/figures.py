@@ -12,8 +12,16 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
-from districting.study.frame import COLOURS, METHOD_NAMES, by_method, by_value, decided, timed
-from districting.study.rows import CONVERGENCE, STAGES
+from districting.study.frame import (
+    COLOURS,
+    METHOD_NAMES,
+    STAGE_COLOURS,
+    by_method,
+    by_value,
+    decided,
+    timed,
+)
+from districting.study.rows import CONVERGENCE
 
 _SIZE_TITLES = {"small": "Small, k ≤ 5", "medium": "Medium, 5 < k < 20", "big": "Big, k ≥ 20"}
 _PANEL_INCHES, _DOTS_PER_INCH = (4.0, 3.6), 110
@@ -87,7 +95,7 @@ def time_by_stage(frame: pd.DataFrame) -> Figure | None:
             for phi, part in by_value(at_beta, "phi").items()
         }
         left = np.zeros(len(groups))
-        for stage, colour in zip(STAGES, (*COLOURS, "#F0E442", "#000000"), strict=True):
+        for stage, colour in STAGE_COLOURS.items():
             if finished[column := f"seconds_{stage}"].notna().any():
                 means = np.array([part[column].fillna(0).mean() for part in groups.values()])
                 axes.barh(list(groups), means, left=left, color=colour, label=stage)

@@ -4,12 +4,22 @@ from collections.abc import Sequence
 
 import pandas as pd
 
+from districting.model.parameters import KINDS
 from districting.study.paper import size_of
-from districting.study.rows import COLUMNS, NUMBERS, PAPER_STAGES, PARAMETERS, Row, parameters_of
+from districting.study.rows import (
+    COLUMNS,
+    NUMBERS,
+    PAPER_STAGES,
+    PARAMETERS,
+    STAGES,
+    Row,
+    parameters_of,
+)
 
 METHOD_NAMES = {"spectral": "Spectral", "kmeans": "k-means", "refined": "Refined"}
 # Okabe and Ito's, which stay apart under the common kinds of colour blindness.
 COLOURS = ("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#D55E00", "#56B4E9", "#999999")
+STAGE_COLOURS = dict(zip(STAGES, (*COLOURS, "#F0E442", "#000000"), strict=True))
 METHOD_COLOURS = dict(zip(METHOD_NAMES, COLOURS, strict=False))
 SYMBOLS = {"alpha": "α", "beta": "β", "phi": "φ", "epsilon": "ε"}
 _SETTING = ["data", *(name for name in PARAMETERS if name != "method")]
@@ -22,7 +32,10 @@ def frame_of(rows: Sequence[Row]) -> pd.DataFrame:
     the bound and the check, as the paper has neither.
     """
     frame = pd.DataFrame([row | vars(parameters_of(row)) for row in rows], columns=list(COLUMNS))
-    frame = frame.astype(dict.fromkeys((*NUMBERS, "alpha", "epsilon", "beta", "phi"), float))
+    frame = frame.astype(
+        dict.fromkeys((*NUMBERS, "alpha", "epsilon", "beta", "phi", "max_range"), float)
+    )
+    frame["keep_whole"] = frame["keep_whole"].map(KINDS["keep_whole"].to_text)
     frame["cold"] = frame["cold"].eq(True)
     # k-means solves no relaxation. Like the paper, take that of the same setting's other trials.
     relaxed = frame.groupby(_SETTING, dropna=False)["lp_value"].transform("first")

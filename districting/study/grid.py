@@ -61,6 +61,11 @@ class Grid:
             self.values[name] = tuple(dict.fromkeys(checked(name, value) for value in given))
             if not self.values[name]:
                 raise InputError(f"{name} has no values. Give at least one, or leave it out.")
+        ruled = any(splits != "any" for splits in self.values["splits"]) or any(
+            self.values["smooth"]
+        )
+        if ruled and "refined" not in self.values["method"]:
+            raise InputError("Only the refined method follows --splits and --smooth. Add it.")
 
     def __len__(self) -> int:
         return math.prod(map(len, self.values.values()))
@@ -74,7 +79,9 @@ class Grid:
         ]
 
     def trials_of(self, units: "Units", setting: Parameters) -> list[Trial]:
-        return [Trial(units, replace(setting, method=method)) for method in self.values["method"]]
+        """Only the refined method follows rules, so the others run where there are none."""
+        methods = [m for m in self.values["method"] if m == "refined" or not setting.has_rules]
+        return [Trial(units, replace(setting, method=method)) for method in methods]
 
 
 def load_instances(places: Sequence[Place], progress: "OnProgress | None" = None) -> list[Instance]:

@@ -20,7 +20,8 @@ from districting.study.rows import CONVERGENCE, STAGES, Row, row_of
 
 _FROM_SUMMARY = (
     *("objective", "lower_bound", "gap", "valid", "contiguous", "max_deviation"),
-    *("mean_distance_km", "cut_edges", "counties_split"),
+    *("mean_distance_km", "cut_edges", "counties_split", "county_splits", "range_people"),
+    *("mean_polsby_popper", "rules_cost"),
 )
 # So that no trial's time includes loading the kernels.
 _warm_up_once = cache(warm_up)
@@ -64,7 +65,7 @@ def _draw(trial: Trial, stop: threading.Event | None) -> Result:
 
 def _of_result(result: Result) -> dict[str, Any]:
     summary, notes = result.summary(), " ".join(result.stages.notes)
-    return {name: summary[name] for name in _FROM_SUMMARY} | {"reason": notes or None}
+    return {name: summary.get(name) for name in _FROM_SUMMARY} | {"reason": notes or None}
 
 
 def _of_stages(stages: Stages) -> dict[str, Any]:

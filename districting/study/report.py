@@ -72,7 +72,7 @@ def _markdown(sentences: list[str], tables: list[Table], pictures: list[Picture]
 
 
 def _html(sentences: list[str], tables: list[Table], pictures: list[Picture]) -> str:
-    """None of the text comes from users: the report names no place."""
+    """Users' text is only in the cells of tables, which `to_html` escapes."""
     blocks = [f'<!doctype html><html lang="en"><meta charset="utf-8"><title>{_TITLE}</title>']
     blocks += [f"<style>{_STYLE}</style><h1>{_TITLE}</h1>", *(f"<p>{s}</p>" for s in sentences)]
     for table in tables:

@@ -25,7 +25,8 @@ CONVERGENCE = {f"seconds_to_1e-{digits}": 10.0**-digits for digits in (1, 2, 3, 
 NUMBERS = (
     *("objective", "lower_bound", "gap", "assignment_cost", "lp_value", "beta_used"),
     *("candidates", "variables", "max_deviation", "mean_distance_km", "cut_edges"),
-    *("counties_split", "threads", "seconds"),
+    *("counties_split", "county_splits", "range_people", "mean_polsby_popper", "rules_cost"),
+    *("threads", "seconds"),
     *(f"seconds_{stage}" for stage in STAGES),
     *CONVERGENCE,
 )

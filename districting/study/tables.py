@@ -11,6 +11,13 @@ GAP_PERCENTS = (0.1, 1, 5, 20, 50)
 GAPS = {"lp_gap": "the pruned LP", "gap": "the true bound"}
 _GAP_TABLES = {"spectral": "Table 2", "kmeans": "Table 3", "refined": "Table 4"}
 COUNT = "trials"
+_RULES = ("splits", "keep_whole", "smooth", "max_range")
+_EFFECTS = {
+    "county_splits": ("county splits", "{:.1f}"),
+    "mean_polsby_popper": ("Polsby-Popper", "{:.3f}"),
+    "mean_distance_km": ("km to centre", "{:.1f}"),
+    "range_people": ("range in people", "{:,.0f}"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +35,7 @@ class Table:
 
 def all_tables(frame: pd.DataFrame) -> list[Table]:
     methods = by_method(frame)
-    tables = [overview(frame)]
+    tables = [overview(frame), by_rules(frame)]
     for method, trials in methods.items():
         title = f"Table 1, {METHOD_NAMES[method]}: percent feasible, by ε and β"
         tables.append(as_table(title, "ε", feasibility(trials)))
@@ -61,6 +68,26 @@ def overview(frame: pd.DataFrame) -> Table:
             | {"seconds": cell(_median(timed(trials)["seconds"]), "{:.2f}")}
         )
     return Table("Trials by method, with median gaps and times", pd.DataFrame(lines))
+
+
+def by_rules(frame: pd.DataFrame) -> Table:
+    """What each set of rules gains and costs. Empty unless the refined trials differ in them."""
+    drawn = frame[(frame["status"] == "ok") & (frame["method"] == "refined")]
+    groups = drawn.groupby(list(_RULES), dropna=False)
+    lines = [
+        {
+            "splits": splits,
+            "keep whole": keep_whole.replace("|", ", "),
+            "smooth": f"{smooth:g}",
+            "max range": cell(max_range, "{:,.0f}"),
+            COUNT: f"{len(trials):,}",
+        }
+        | {label: cell(trials[name].mean(), form) for name, (label, form) in _EFFECTS.items()}
+        for (splits, keep_whole, smooth, max_range), trials in groups
+    ]
+    return Table(
+        "Refined plans by rules, with means", pd.DataFrame(lines if len(lines) > 1 else [])
+    )
 
 
 def feasibility(trials: pd.DataFrame) -> pd.DataFrame:

@@ -15,8 +15,9 @@ SUMMARY = json.loads((SAVED / "summary.json").read_text())
 
 def test_the_record_is_followed(run):
     assert run("solve --out out --record", SAVED / "record.json").status == 0
-    summary = json.loads(Path("out/summary.json").read_text())
-    assert summary["valid"] and summary["parameters"].items() >= SUMMARY["parameters"].items()
+    then, now = (json.loads((f / "record.json").read_text()) for f in (SAVED, Path("out")))
+    assert now["plan"].pop("objective") == pytest.approx(then["plan"].pop("objective"), rel=1e-9)
+    assert now | {"software": ""} == then | {"software": ""}
 
 
 @pytest.mark.parametrize(

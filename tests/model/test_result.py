@@ -119,3 +119,16 @@ def test_the_notebook_map_is_whole_across_the_180th_meridian():
         )[1]
 
     assert size(179.99) == size(0)
+
+
+def test_a_bound_above_the_objective_is_called_a_fault():
+    result = result_of(grid(2, 1), [0, 1], objective=100, lower_bound=100.1)
+    assert result.gap is None and result.summary()["gap"] is None
+    assert "fault in districting itself" in result.gap_in_words
+    assert result_of(grid(2, 1), [0, 1], objective=100, lower_bound=100 + 1e-9).gap == 0
+
+
+def test_with_no_bound_there_is_no_gap():
+    result = result_of(grid(2, 1), [0, 1], lower_bound=None)
+    assert result.valid and result.gap is result.summary()["lower_bound"] is None
+    assert "too many for a lower bound" in result.gap_in_words
