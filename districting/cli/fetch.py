@@ -5,7 +5,17 @@ from typing import Annotated
 from typer import Argument, Option
 
 from districting.cli.groups import given_options
-from districting.cli.source import Boundaries, Data, Level, Quiet, Source
+from districting.cli.settings import Chamber
+from districting.cli.source import (
+    Boundaries,
+    Congress,
+    Data,
+    Demographics,
+    Level,
+    Quiet,
+    Source,
+    which_plan,
+)
 from districting.cli.terminal import say, showing_progress, tell
 from districting.data.census.states import STATES, State, find_state
 from districting.data.errors import DownloadError
@@ -27,25 +37,33 @@ def fetch(
     data: Data = None,
     level: Level = None,
     boundaries: Boundaries = None,
-    enacted: Annotated[
-        bool, Option("--enacted", help="Also the enacted congressional districts.")
-    ] = False,
+    demographics: Demographics = None,
+    enacted: Annotated[bool, Option("--enacted", help="Also the enacted districts.")] = False,
+    congress: Congress = None,
+    chamber: Annotated[
+        Chamber | None, Option(help="Whose enacted districts. Default congress.")
+    ] = None,
     quiet: Quiet = False,
 ) -> None:
     """Download states ahead of time, to work offline."""
-    from districting.data import enacted_districts
     from districting.data import fetch as fetch_state
+    from districting.data.census.enacted import fetch_enacted
+    from districting.data.census.selection import select
 
     places = _states([*(states or ()), *(state or ())])
-    options = given_options(Source(data=data, level=level, boundaries=boundaries))
+    source = Source(data=data, level=level, boundaries=boundaries, demographics=demographics)
+    options = given_options(source)
+    # Checked here, so that a bad name is refused once and not for each state.
+    kind = select(places[0], data, level or "tract", boundaries or "cartographic").level
+    plan = which_plan(chamber, congress)
     missing, in_a_row = list(places), 0
     for place in places:
         try:
             with showing_progress(quiet=quiet) as progress:
                 shapes, _ = fetch_state(place, **options, progress=progress)
-                if enacted:
-                    enacted_districts(place, progress)
-        except DownloadError as error:
+                if enacted or congress or chamber:
+                    fetch_enacted(place, *plan, kind, progress)
+        except InputError as error:
             if len(places) == 1:
                 raise
             tell(f"{place.name}: {error}", style="red")

@@ -1,7 +1,7 @@
 """`districting score`."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,12 +9,16 @@ from districting.cli.groups import with_option_groups
 from districting.cli.interrupts import interruptible
 from districting.cli.output import Output, show_saved
 from districting.cli.settings import Rules
-from districting.cli.source import Quiet, RecordFile, Source
-from districting.cli.terminal import showing_progress
+from districting.cli.source import Congress, Quiet, RecordFile, Source, which_plan
+from districting.cli.terminal import say, showing_progress
+from districting.data.census.states import USUAL_EPSILON
 from districting.model.errors import InputError
 
 if TYPE_CHECKING:
+    from districting.export.record import Record
     from districting.model.units import Units
+
+JUDGED_BY = ("k", "alpha", "epsilon", "max_range", "keep_whole")
 
 
 @with_option_groups
@@ -25,8 +29,14 @@ def score(
     ] = None,
     plan: Annotated[Path | None, Option(metavar="FILE", help="The same, as an option.")] = None,
     enacted: Annotated[
-        bool, Option("--enacted", help="Score the state's districts for the 118th Congress.")
+        bool,
+        Option(
+            "--enacted",
+            help="Score the state's enacted plan, of Congress or of --chamber. "
+            "It is exact with --level block.",
+        ),
     ] = False,
+    congress: Congress = None,
     plan_id_column: Annotated[
         str | None, Option(metavar="COLUMN", help="The units' IDs in the plan.")
     ] = None,
@@ -49,26 +59,31 @@ def score(
     """
     if [plan_file is not None, plan is not None, enacted].count(True) != 1:
         raise InputError("Give one plan to score: --plan FILE, or --enacted with --state.")
+    if congress is not None and not enacted:
+        raise InputError("--congress chooses an enacted plan. Add --enacted, or leave it out.")
     if out is None and (output.export or output.blocks):
         raise InputError("--export and --blocks write files. Name a folder for them with --out.")
 
     from districting import pipeline
     from districting.cli.display import show_result
-    from districting.pipeline.record import read_record
+    from districting.data import enacted_plan
+    from districting.export.record import read_record
 
     recorded = None if record is None else read_record(record)
+    which = which_plan(rules.chamber, congress)
     units = source.load(recorded, quiet=quiet)
-    path = plan_file or plan or _enacted_plan(units, quiet=quiet)
+    path = plan_file or plan
     output.check(units, out, [path, record])
-    given = {"k": rules.seats(units), "alpha": rules.alpha, "epsilon": rules.epsilon}
-    settings = (
-        {} if recorded is None else {name: getattr(recorded.parameters, name) for name in given}
-    )
-    settings |= {name: value for name, value in given.items() if value is not None}
+    settings = _settings(rules, recorded, units, enacted=enacted)
     settings |= {"id_column": plan_id_column, "district_column": district_column}
 
     with interruptible(patient=False) as stop, showing_progress(quiet=quiet) as progress:
-        result = pipeline.score(units, path, **settings, progress=progress, stop=stop)
+        found = None if path else enacted_plan(units, *which, progress=progress)
+        result = pipeline.score(
+            units, path or found.assignment, **settings, progress=progress, stop=stop
+        )
+    for note in found.report.notes if found else ():
+        say(note.message)
     with interruptible(patient=True):
         saved = None if out is None else output.save(result, out)
     show_result(result, output.total or ())
@@ -76,10 +91,18 @@ def score(
         show_saved(saved)
 
 
-def _enacted_plan(units: "Units", *, quiet: bool) -> Path:
-    from districting.data import enacted_districts
-
-    if not units.source.get("state"):
-        raise InputError("--enacted goes with --state. For other units, give a file with --plan.")
-    with showing_progress(quiet=quiet) as progress:
-        return enacted_districts(units.source["state"], progress)
+def _settings(
+    rules: Rules, record: "Record | None", units: "Units", *, enacted: bool
+) -> dict[str, Any]:
+    """What the plan is judged by: the options, or else the record's, or else the chamber's."""
+    settings: dict[str, Any] = {}
+    if enacted and rules.chamber in ("senate", "house"):
+        settings["epsilon"] = USUAL_EPSILON[rules.chamber]
+    if record is not None:
+        settings |= {name: getattr(record.parameters, name) for name in JUDGED_BY}
+    if rules.epsilon is not None:
+        settings["max_range"] = None
+    if rules.chamber:
+        # An enacted plan has its own number of districts, which may elect several members each.
+        settings["k"] = None if enacted else rules.seats(units)
+    return settings | rules.given()

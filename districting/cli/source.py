@@ -8,8 +8,15 @@ from typer import Option
 
 from districting.cli.groups import given_options
 from districting.cli.terminal import showing_progress, tell, warn
-from districting.data.census.datasets import BOUNDARIES, DEFAULT_DATA, LEVELS
+from districting.data.census.datasets import (
+    BOUNDARIES,
+    CONGRESSES,
+    DEFAULT_CONGRESS,
+    DEFAULT_DATA,
+    LEVELS,
+)
 from districting.data.samples import SAMPLES
+from districting.model.errors import InputError
 
 if TYPE_CHECKING:
     from districting.model.units import Units
@@ -24,7 +31,28 @@ Data = Annotated[
     ),
 ]
 Level = Annotated[
-    str | None, Option(metavar="KIND", help=f"A state's units: {' (default) or '.join(LEVELS)}.")
+    str | None,
+    Option(
+        metavar="KIND",
+        help=f"A state's units: {', '.join(LEVELS)}. Default tract. precinct and block imply the "
+        "2020 counts.",
+    ),
+]
+Demographics = Annotated[
+    bool | None,
+    Option(
+        "--demographics",
+        help="Add the 2020 counts by race and voting age, to total by district. They never steer "
+        "the drawing.",
+    ),
+]
+Congress = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help=f"Which enacted congressional map: {CONGRESSES[0]} to {CONGRESSES[-1]}. "
+        f"Default {DEFAULT_CONGRESS}.",
+    ),
 ]
 Boundaries = Annotated[
     str | None,
@@ -81,6 +109,7 @@ class Source:
         Literal["error", "zero", "drop"] | None,
         Option(help="What to do with units that have no population figure. Default error."),
     ] = None
+    demographics: Demographics = None
 
     def load(self, record: "Record | None" = None, *, quiet: bool = False) -> "Units":
         """Load the units, showing progress and then the join report."""
@@ -96,3 +125,10 @@ class Source:
             elif not quiet:
                 tell(note.message)
         return units
+
+
+def which_plan(chamber: str | None, congress: int | None) -> tuple[str, int]:
+    """The chamber and the Congress of the enacted plan that the options name."""
+    if congress is not None and chamber not in (None, "congress"):
+        raise InputError(f"--congress does not go with --chamber {chamber}. Give only one.")
+    return chamber or "congress", DEFAULT_CONGRESS if congress is None else congress

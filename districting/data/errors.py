@@ -23,4 +23,8 @@ class PartialCoverage(InputError):
 
 
 class DownloadError(InputError):
-    """A Census file is not in the cache and could not be fetched."""
+    """A Census file is not in the cache and could not be fetched. `kind` classes the cause."""
+
+    def __init__(self, message: str, kind: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind

@@ -6,8 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from districting.data.census.datasets import find_boundaries, find_dataset, find_level
-from districting.data.census.states import State, find_state
+from districting.data.census.counties import county_names
+from districting.data.census.datasets import LEVELS, find_boundaries, find_level
+from districting.data.census.levels import level_of
+from districting.data.census.states import State
 from districting.data.files.archives import local_file
 from districting.data.files.reading import Source, read_sole_table, read_table
 from districting.data.join.assembly import Choices, assemble
@@ -35,6 +37,7 @@ def load(
     layer: str | None = None,
     crs: str | int | None = None,
     missing: str = "error",
+    demographics: bool = False,
     progress: OnProgress | None = None,
 ) -> Units:
     """Load the units to draw districts from. Give one of `units`, `state` and `sample`.
@@ -45,7 +48,8 @@ def load(
         sample: "synthetic", "new-york-8" or "boston".
         population: A DataFrame or the path of a table, to join to `units` or `state`.
         data: For a state: "census2020", or an ACS 5-year release such as "acs2024" (the default).
-        level: For a state: "tract" or "block-group".
+        level: For a state: "county", "tract", "block-group", "precinct" or "block". The last two
+            imply the 2020 counts. With `units`, "block" says that they are blocks.
         boundaries: For a state: "cartographic" (clipped to the shore) or "tiger".
         county: Keep only these counties, by FIPS code or name.
         id_column: The units' IDs, where they cannot be found without help.
@@ -54,6 +58,7 @@ def load(
         layer: The one to read, where `units` holds several.
         crs: The coordinate system of `units`, where the file has none or a wrong one.
         missing: For units with no population figure: "error", "zero" or "drop".
+        demographics: Add the 2020 counts by race and voting age to Census units' `extras`.
         progress: Called as the work goes on.
 
     Returns:
@@ -67,7 +72,7 @@ def load(
     if missing not in MISSING_CHOICES:
         raise InputError(f"Set --missing to error, zero or drop, not {missing!r}.")
     level, boundaries = find_level(level), find_boundaries(boundaries)
-    if state is None and (data or level != "tract" or boundaries != "cartographic"):
+    if state is None and (data or boundaries != "cartographic" or (sample and level != "tract")):
         raise InputError("--data, --level and --boundaries go with --state. Leave them out.")
     choices = Choices(
         county=listed_counties(county),
@@ -81,12 +86,11 @@ def load(
 
     source: dict[str, Any]
     if state is not None:
-        from districting.data.census.state import load_state  # Only this needs `requests`.
+        from districting.data.census.selection import select  # Only downloads need `requests`.
+        from districting.data.census.state import load_state
 
-        place, dataset = find_state(state), find_dataset(data)
-        loaded = load_state(place, dataset, level, boundaries, counts, choices, progress)
-        source = {"state": place.abbreviation, "data": dataset.name}
-        source |= {"level": level, "boundaries": boundaries}
+        selection = select(state, data, level, boundaries)
+        loaded, source = load_state(selection, counts, choices, progress), selection.source
     elif sample is not None:
         chosen = find_sample(sample)
         table = replace(read_table(chosen.path), name="the sample")
@@ -99,13 +103,40 @@ def load(
         name = "Units" if isinstance(units, pd.DataFrame) else local_file(units).resolve().stem
         loaded = assemble(name, read_table(units, layer=layer), counts, choices)
         source = {"units": _recorded(units)} | ({"layer": layer} if layer else {})
+        if level != "tract":
+            _check_level(loaded, level)
+            source["level"] = level
 
     if population is not None:
         source["population"] = _recorded(population)
     defaults = asdict(Choices())
     source |= {key: value for key, value in asdict(choices).items() if value != defaults[key]}
+    loaded = _with_counties(replace(loaded, source=source))
+    if demographics:
+        from districting.data.census.blocks import with_demographics
+
+        loaded, source["demographics"] = with_demographics(loaded, progress), True
     # A data frame cannot be recorded, and half a source would load other units.
     return replace(loaded, source={} if None in source.values() else source)
+
+
+def _check_level(units: Units, level: str) -> None:
+    """Any small units may be called blocks, but a file is never changed into another level."""
+    found = level_of(units)
+    if found != level and (found or level != "block"):
+        raise InputError(
+            f"These units are {LEVELS[found] if found else 'not Census units'}, so --level {level} "
+            "does not describe them. Leave it out, or give --state instead of --units."
+        )
+
+
+def _with_counties(units: Units) -> Units:
+    """Every Census unit's ID begins with its county's code."""
+    if level_of(units) is None:
+        return units
+    counties = units.ids.astype("U5")
+    names = county_names(pd.unique(counties)) | dict(units.county_names)
+    return replace(units, counties=counties, county_names=names)
 
 
 def _recorded(source: Source) -> str | None:

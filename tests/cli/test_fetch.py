@@ -1,8 +1,7 @@
-import os
-
 import pytest
 
 import districting
+from districting.data.census import download
 
 
 @pytest.fixture(autouse=True)
@@ -10,12 +9,11 @@ def empty_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("DISTRICTING_CACHE", str(tmp_path / "cache"))
 
 
-def test_a_fetched_state_loads_once_the_server_has_nothing(run, census_url, monkeypatch):
-    nothing = os.environ["DISTRICTING_CENSUS_URL"]
+def test_a_fetched_state_loads_with_no_download(run, census_url, monkeypatch):
     monkeypatch.setenv("DISTRICTING_CENSUS_URL", census_url)
     done = run("fetch RI --state DE --data census2020")
     assert done.status == 0 and "Rhode Island" in done.out and "Delaware" in done.out
-    monkeypatch.setenv("DISTRICTING_CENSUS_URL", nothing)
+    monkeypatch.setattr(download, "transfer", None)
     assert districting.load(state="RI", data="census2020").total_population == 1_097_379
 
 

@@ -10,7 +10,7 @@ import pytest
 
 from districting import Cancelled, InputError
 from districting.data import fetch, load
-from districting.data.census import download
+from districting.data.census import download, transfer
 from districting.data.census.cache import CACHE_VERSION, VERSION_FILE
 from tests.data.builders import PEOPLE, TRACTS, csv_text, shapefile_parts, tracts, write, write_zip
 
@@ -42,7 +42,9 @@ def census(server, cache, tmp_path, monkeypatch):
 
 
 def cached_files(cache):
-    return sorted(path.name for path in (cache / "census").iterdir() if path.suffix != ".sha256")
+    return sorted(
+        path.name for path in cache.rglob("*_*.*") if path.suffix not in (".sha256", ".lock")
+    )
 
 
 def fail_on(census, marker, failure):
@@ -122,12 +124,12 @@ def test_a_failed_download_names_its_cause_and_leaves_a_clean_cache(
     census, cache, monkeypatch, cause
 ):
     if cause == "stalled":
-        monkeypatch.setattr(download, "STALL_SECONDS", 0.2)
+        monkeypatch.setattr(transfer, "STALL_SECONDS", 0.2)
     census.answer = FAILURES[cause]
     with pytest.raises(InputError, match=f"tracts of Alabama: .*{cause}.*--units"):
         load(state="AL")
     assert cached_files(cache) == []
-    assert len(census.requests) <= download.ATTEMPTS
+    assert len(census.requests) <= max(download.ATTEMPTS.values())
 
 
 @pytest.mark.parametrize(

@@ -44,7 +44,7 @@ def test_the_invalid_polygons_of_new_york_are_named():
         ({"sample": "atlantis"}, "synthetic, new-york-8, boston"),
         ({"sample": "boston", "data": "acs2017"}, "go with --state"),
         ({"sample": "boston", "county": "001"}, "name no county"),
-        ({"state": "IA", "level": "street"}, "tract or block-group"),
+        ({"state": "IA", "level": "street"}, "county, tract, block-group, precinct, block"),
         ({"units": "absent.zip"}, "no file"),
         ({"units": 7}, "path or a data frame"),
     ],

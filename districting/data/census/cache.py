@@ -1,12 +1,17 @@
 """The folder of downloaded files, which several processes can share.
 
-Each file has its SHA-256 beside it. One that does not match is fetched again.
+Each server's files are in a folder of their own, with a server.json that names it. Each file has
+its SHA-256 beside it, and one that does not match is fetched again. Version 1 kept all files in one
+folder and recorded no server; they are still read.
 """
 
 import hashlib
+import json
 import os
+import re
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from filelock import AcquireReturnProxy, FileLock, Timeout
@@ -15,7 +20,8 @@ from platformdirs import user_cache_path
 from districting.data.errors import DownloadError
 from districting.model.errors import InputError
 
-CACHE_VERSION = 1
+CACHE_VERSION = 2
+SERVER_FILE = "server.json"
 VERSION_FILE = "census-cache-version"
 SECONDS_BETWEEN_WAIT_REPORTS = 0.5
 
@@ -25,26 +31,47 @@ def cache_folder() -> Path:
     return Path(chosen).expanduser() if chosen else user_cache_path("districting")
 
 
-def cached(name: str, write: Callable[[Path], None], on_wait: Callable[[], None]) -> Path:
-    """The file `name`. If it is absent or damaged, `write` makes it at a scratch path first."""
-    folder = cache_folder()
-    path = folder / "census" / name
+def find(name: str, servers: Sequence[str]) -> Path | None:
+    """A whole copy from one of these servers, or else one in a cache of version 1."""
+    _check_version()
+    folders = [*map(_server_folder, servers), cache_folder() / "census"]
+    return next((folder / name for folder in folders if _is_whole(folder / name)), None)
+
+
+def find_from_any_server(name: str) -> Path | None:
+    return next(filter(_is_whole, sorted(cache_folder().glob(f"servers/*/{name}"))), None)
+
+
+def server_of(path: Path) -> str | None:
+    """Where a cached file came from, if that was recorded."""
     try:
-        versioned = _check_version(folder)
-        if _is_whole(path):
-            return path
-        path.parent.mkdir(parents=True, exist_ok=True)
-        if not versioned:
-            _publish(folder / VERSION_FILE, lambda to: to.write_text(f"{CACHE_VERSION}\n"))
+        return str(json.loads(path.with_name(SERVER_FILE).read_bytes())["server"])
+    except (OSError, ValueError, LookupError, TypeError):
+        return None
+
+
+def store(
+    name: str, servers: Sequence[str], write: Callable[[Path], str], on_wait: Callable[[], None]
+) -> Path:
+    """Add the file `name`. `write` makes it at a scratch path, and says which server it used."""
+    folder = cache_folder()
+    try:
         with _acquire(folder / "locks" / f"{name}.lock", on_wait):
-            if not _is_whole(path):
-                _store(path, write)
+            if added_meanwhile := find(name, servers):
+                return added_meanwhile
+            for left_by_a_crash in folder.glob(f"{name}.*.part"):
+                left_by_a_crash.unlink()
+            with scratch_file(folder / name) as scratch:
+                path = _prepare_folder(write(scratch)) / name
+                digest = _digest(scratch)
+                scratch.replace(path)
+            _publish(_digest_path(path), digest)
+            return path
     except OSError as error:
         raise DownloadError(
             f"Cannot write to the cache folder {folder}: {error.strerror or error}. "
             "Set DISTRICTING_CACHE to a folder that you can write to."
         ) from None
-    return path
 
 
 def forget(path: Path) -> None:
@@ -53,22 +80,47 @@ def forget(path: Path) -> None:
     _digest_path(path).unlink(missing_ok=True)
 
 
-def _check_version(folder: Path) -> bool:
-    """Whether the folder is marked with a version that we can read."""
+@contextmanager
+def scratch_file(beside: Path) -> Iterator[Path]:
+    """A path to write at and then rename, so that no other process sees half a file."""
+    scratch = beside.with_name(f"{beside.name}.{uuid.uuid4().hex}.part")
+    try:
+        yield scratch
+    finally:
+        scratch.unlink(missing_ok=True)
+
+
+def _server_folder(server: str) -> Path:
+    readable = re.sub(r"[^A-Za-z0-9.]+", "-", server.rpartition("://")[2])[-40:].strip("-.")
+    digest = hashlib.sha256(os.fsencode(server)).hexdigest()[:8]
+    return cache_folder() / "servers" / f"{readable}-{digest}"
+
+
+def _prepare_folder(server: str) -> Path:
+    folder = _server_folder(server)
+    folder.mkdir(parents=True, exist_ok=True)
+    _publish(
+        folder / SERVER_FILE, json.dumps({"version": CACHE_VERSION, "server": server}).encode()
+    )
+    return folder
+
+
+def _check_version() -> None:
+    """Version 2 leaves this marker as it is, so that the first release can share the folder."""
+    folder = cache_folder()
     try:
         version = int((folder / VERSION_FILE).read_bytes())
     except (OSError, ValueError):
-        return False
+        return
     if version > CACHE_VERSION:
         raise InputError(
             f"The cache in {folder} has version {version}, from a newer release of districting. "
             "Upgrade, or set DISTRICTING_CACHE to another folder."
         )
-    return True
 
 
 def _acquire(path: Path, on_wait: Callable[[], None]) -> AcquireReturnProxy:
-    path.parent.mkdir(exist_ok=True)
+    path.parent.mkdir(parents=True, exist_ok=True)
     lock = FileLock(path)
     while True:
         try:
@@ -77,21 +129,10 @@ def _acquire(path: Path, on_wait: Callable[[], None]) -> AcquireReturnProxy:
             on_wait()
 
 
-def _store(path: Path, write: Callable[[Path], None]) -> None:
-    forget(path)
-    for left_by_a_crash in path.parent.glob(f"{path.name}.*.part"):
-        left_by_a_crash.unlink()
-    _publish(path, write)
-    _publish(_digest_path(path), lambda to: to.write_bytes(_digest(path)))
-
-
-def _publish(path: Path, write: Callable[[Path], object]) -> None:
-    scratch = path.with_name(f"{path.name}.{uuid.uuid4().hex}.part")
-    try:
-        write(scratch)
+def _publish(path: Path, content: bytes) -> None:
+    with scratch_file(path) as scratch:
+        scratch.write_bytes(content)
         scratch.replace(path)
-    finally:
-        scratch.unlink(missing_ok=True)
 
 
 def _is_whole(path: Path) -> bool:

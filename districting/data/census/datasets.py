@@ -7,10 +7,22 @@ from districting.model.errors import InputError
 
 FIRST_ACS_YEAR = 2010
 NEWEST_ACS_YEAR = 2024
-FIRST_KEYLESS_YEAR = 2019
+FIRST_KEYLESS_YEAR = 2018
 DEFAULT_DATA = f"acs{NEWEST_ACS_YEAR}"
 
-LEVELS = {"tract": "tracts", "block-group": "block groups"}
+COUNTS = "census2020"
+CONGRESSES = (118, 119, 120)
+DEFAULT_CONGRESS = 118
+
+LEVELS = {
+    "county": "counties",
+    "tract": "tracts",
+    "block-group": "block groups",
+    "precinct": "precincts",
+    "block": "blocks",
+}
+# The ACS has no figures for these, and only TIGER/Line has their shapes.
+COUNTED_LEVELS = ("precinct", "block")
 BOUNDARIES = {"cartographic": "Cartographic", "tiger": "TIGER/Line"}
 
 
@@ -57,10 +69,29 @@ def find_dataset(name: str | None) -> Dataset:
 
 def find_level(name: str) -> str:
     plain = re.sub(r"[\s_-]", "", str(name).lower()).removesuffix("s")
-    levels = {"tract": "tract", "blockgroup": "block-group", "bg": "block-group"}
-    if plain not in levels:
-        raise InputError(f"There is no level {name!r}. Set --level to tract or block-group.")
-    return levels[plain]
+    others = {
+        "blockgroup": "block-group",
+        "bg": "block-group",
+        "countie": "county",
+        "vtd": "precinct",
+    }
+    level = others.get(plain, plain)
+    if level not in LEVELS:
+        raise InputError(f"There is no level {name!r}. Set --level to one of {', '.join(LEVELS)}.")
+    return level
+
+
+def data_for(level: str, data: str | None = None) -> Dataset:
+    """The data that was asked for, or else the level's default."""
+    if level not in COUNTED_LEVELS:
+        return find_dataset(data)
+    dataset = find_dataset(data or COUNTS)
+    if dataset.is_acs:
+        raise InputError(
+            f"The ACS has no figures for {LEVELS[level]}. Leave out --data to use the 2020 "
+            "counts, or set --level to tract or block-group."
+        )
+    return dataset
 
 
 def find_boundaries(name: str) -> str:

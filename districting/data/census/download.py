@@ -1,156 +1,154 @@
-"""Fetching one file, with time-outs and retries, and with errors that never show the API key."""
+"""Getting a file into the cache: retries, and the servers and files to fall back on."""
 
-import logging
-import re
-import shutil
+import os
 import time
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from urllib.parse import urlsplit
-from urllib.request import url2pathname
+from typing import TypeVar
 
-import requests
-import urllib3
-
+from districting.data.census import cache, servers
+from districting.data.census.sources import Remote
+from districting.data.census.transfer import Failure, transfer
 from districting.data.errors import DownloadError
-from districting.data.files.archives import LARGEST_FILE
+from districting.model.join_report import Note
+from districting.model.progress import OnProgress, Progress
 
-ATTEMPTS = 3
+# By kind of failure. A busy server often recovers within seconds, and a dead network seldom does.
+ATTEMPTS = {"busy": 6, "broken": 3, "unreachable": 3}
 FIRST_PAUSE_SECONDS = 0.5
-STALL_SECONDS = 15.0
-# A transfer slower than this would take hours, so it counts as stalled.
-SLOWEST_BYTES_PER_SECOND = 1000
-CHUNK_BYTES = 1 << 18
-# The Bureau's firewall answers some bursts of good requests with 403.
-PASSING_STATUSES = {403, 408, 429, 500, 502, 503, 504}
+# The most that one server is waited for, in all, whatever its Retry-After asks.
+LONGEST_WAIT_SECONDS = 120
+SECONDS_BETWEEN_REPORTS = 0.25
 
-KEY_CURE = (
-    "Get a free key at https://api.census.gov/data/key_signup.html and set CENSUS_API_KEY, "
-    "or choose data that needs none, such as census2020."
-)
-FILE_CURE = (
+_CURES = {
+    "key": "Get a free key at https://api.census.gov/data/key_signup.html and set CENSUS_API_KEY.",
+    "absent": "Local files (--units, --plan) need no download.",
+}
+_USUAL_CURE = (
     "Try again later, set DISTRICTING_CENSUS_URL to a mirror, or use local files: "
     "--units and --population, or the dashboard's Data page."
 )
-ABSENT_CURE = "Choose another year (--data) or level, or use local files (--units)."
 
-OnBytes = Callable[[int, int | None], None]
-
-
-@dataclass(frozen=True)
-class Remote:
-    """A file to fetch: `name` is for the cache, `title` for people. `is_sound` checks it."""
-
-    name: str
-    title: str
-    url: str
-    is_sound: Callable[[Path], bool]
-    is_api: bool = False
+Report = Callable[[str, float | None], None]
+Choice = TypeVar("Choice")
+Outcome = TypeVar("Outcome")
 
 
-class _Failure(Exception):
-    def __init__(self, cause: str, cure: str = FILE_CURE, *, may_pass: bool = True) -> None:
-        self.cause, self.cure, self.may_pass = cause, cure, may_pass
+def obtain(remote: Remote, progress: OnProgress | None = None) -> Path:
+    """The file in the cache, downloaded if need be."""
 
+    def report(verb: str, fraction: float | None = None) -> None:
+        if progress:
+            progress(Progress("download", f"{verb} {remote.title}", fraction))
 
-def download(remote: Remote, target: Path, on_bytes: OnBytes, key: str = "") -> None:
-    """Write a checked copy at `target`, or raise DownloadError."""
-    for attempt in range(ATTEMPTS):
-        try:
-            if re.match("https?://", remote.url, re.IGNORECASE):
-                _request(remote, target, on_bytes, key)
-            else:
-                _copy(remote.url, target)
-            _check(remote, target)
-            return
-        except _Failure as failure:
-            message = f"Could not download {remote.title}: {failure.cause}. {failure.cure}"
-            if not failure.may_pass or attempt == ATTEMPTS - 1:
-                break
-        time.sleep(FIRST_PAUSE_SECONDS * 2**attempt)
-    # Raised out here, so that it carries no earlier exception with the URL in it.
-    raise DownloadError(message)
-
-
-def _copy(location: str, target: Path) -> None:
-    is_url = location.startswith("file:")
-    source = Path(url2pathname(urlsplit(location).path) if is_url else location).expanduser()
-    if not source.is_file():
-        raise _Failure(f"the mirror folder has no {source}", ABSENT_CURE, may_pass=False)
-    shutil.copyfile(source, target)
-
-
-def _request(remote: Remote, target: Path, on_bytes: OnBytes, key: str) -> None:
     try:
-        with requests.get(
-            remote.url,
-            params={"key": key} if key else None,
-            stream=True,
-            timeout=STALL_SECONDS,
-            allow_redirects=not remote.is_api,
-        ) as response:
-            _check_status(response, remote, key)
-            _save(response, target, on_bytes)
-    except (requests.Timeout, urllib3.exceptions.TimeoutError):
-        raise _Failure("the server stalled and the request timed out") from None
-    except requests.exceptions.SSLError:
-        raise _Failure("the server's certificate could not be verified") from None
-    except requests.RequestException:
-        raise _Failure("the server could not be reached; is the network down?") from None
-    except urllib3.exceptions.HTTPError:
-        raise _Failure("the download was cut off") from None
+        return in_cache(remote) or cache.store(
+            remote.name,
+            _identities(remote),
+            lambda target: _download(remote, target, report),
+            lambda: report("Waiting for another download of"),
+        )
+    except DownloadError as error:
+        # One mirror's copy may stand in for another that is down, but never for the Bureau.
+        is_mirror = _identities(remote)[0] not in (servers.BUREAU, servers.BUREAU_API)
+        may_stand_in = is_mirror and error.kind == "unreachable"
+        if may_stand_in and (copy := cache.find_from_any_server(remote.name)):
+            return copy
+        raise
 
 
-def _check_status(response: requests.Response, remote: Remote, key: str) -> None:
-    status = response.status_code
-    sent_to_key_page = "_key" in response.headers.get("Location", "")
-    if remote.is_api and ("X-DataWebAPI-KeyError" in response.headers or sent_to_key_page):
-        cause = "rejected the key in CENSUS_API_KEY" if key else "needs a key"
-        raise _Failure(f"the Census API {cause}", KEY_CURE, may_pass=False)
-    if status == 204:
-        raise _Failure("the server has no rows for it (HTTP 204)", ABSENT_CURE, may_pass=False)
-    if status == 404:
-        cause = "the server does not have it (HTTP 404); that year may not be released"
-        raise _Failure(cause, ABSENT_CURE, may_pass=False)
-    if status != 200:
-        cause = f"the server {'failed' if status >= 500 else 'refused'} (HTTP {status})"
-        raise _Failure(cause, may_pass=status in PASSING_STATUSES)
+def obtain_any(remotes: Sequence[Remote], progress: OnProgress | None) -> Path:
+    """One of several files that hold the same facts. One that is in the cache saves a download."""
+    cached = next(filter(None, map(in_cache, remotes)), None)
+    return cached or first_that_works(remotes, lambda remote: obtain(remote, progress))
 
 
-def _save(response: requests.Response, target: Path, on_bytes: OnBytes) -> None:
-    length = response.headers.get("Content-Length", "")
-    total = int(length) if length.isdecimal() else None
-    started = time.monotonic()
-    with target.open("wb") as file:
-        while chunk := response.raw.read1(CHUNK_BYTES, decode_content=True):
-            file.write(chunk)
-            if file.tell() > LARGEST_FILE:
-                raise _Failure("it is far larger than any Census file", may_pass=False)
-            if time.monotonic() - started > STALL_SECONDS + file.tell() / SLOWEST_BYTES_PER_SECOND:
-                raise requests.Timeout
-            on_bytes(response.raw.tell() or file.tell(), total)
+def first_that_works(choices: Sequence[Choice], attempt: Callable[[Choice], Outcome]) -> Outcome:
+    """Tries each in turn. If every download fails, the first error is raised."""
+    errors = []
+    for choice in choices:
+        try:
+            return attempt(choice)
+        except DownloadError as error:
+            errors.append(error)
+    raise errors[0]
 
 
-def _check(remote: Remote, target: Path) -> None:
-    with target.open("rb") as file:
-        start = file.read(4096).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
-    if start.startswith(b"<"):
-        if remote.is_api and re.search(rb"(invalid|missing|valid) key", start):
-            raise _Failure("the Census API needs a valid key", KEY_CURE, may_pass=False)
-        raise _Failure("the server sent a web page (HTML) instead of the data")
-    if not remote.is_sound(target):
-        raise _Failure("the file arrived cut off or damaged")
+def in_cache(remote: Remote) -> Path | None:
+    return cache.find(remote.name, _identities(remote))
 
 
-def _hide_key(record: logging.LogRecord) -> bool:
-    message = record.getMessage()
-    hidden = re.sub(r"([?&]key=)[^&\s\"']+", r"\1…", message)
-    if hidden != message:
-        record.msg, record.args = hidden, ()
-    return True
+def origin_notes(paths: Iterable[Path]) -> list[Note]:
+    """A note for each cached file that is not known to come from the servers now in use."""
+    current = map(servers.identity, servers.file_servers() + servers.api_servers())
+    expected, notes = set(current), []
+    for path in paths:
+        server = cache.server_of(path)
+        if server is None:
+            message = (
+                f"The cache does not say which server {path} came from. Delete it to renew it."
+            )
+            notes.append(Note("origin", message))
+        elif server not in expected:
+            message = f"The mirror could not be reached, so {path.name} is a copy from {server}."
+            notes.append(Note("origin", message, "warning"))
+    return notes
 
 
-# urllib3 logs the URL of each request, and the API takes its key in the URL.
-for _logger in ("urllib3.connectionpool", "urllib3.connection"):
-    logging.getLogger(_logger).addFilter(_hide_key)
+def _servers(remote: Remote) -> list[str]:
+    return servers.api_servers() if remote.is_api else servers.file_servers()
+
+
+def _identities(remote: Remote) -> list[str]:
+    return [servers.identity(server) for server in _servers(remote)]
+
+
+def _download(remote: Remote, target: Path, report: Report) -> str:
+    """Write the file at `target`, and say which server gave it."""
+    failures = []
+    for server in _servers(remote):
+        failure = _try_server(server, remote, target, report)
+        if failure is None:
+            return servers.identity(server)
+        failures.append(failure)
+        if failure.kind == "absent":
+            break
+    causes = ". By FTP, ".join(failure.cause for failure in failures).replace("?.", "?")
+    stop = "" if causes.endswith("?") else "."
+    cure = _CURES.get(failures[-1].kind, _USUAL_CURE)
+    raise DownloadError(
+        f"Could not download {remote.title}: {causes}{stop} {cure}", failures[0].kind
+    )
+
+
+def _try_server(server: str, remote: Remote, target: Path, report: Report) -> Failure | None:
+    """The last failure is returned, not raised: the exception behind it may hold the key."""
+
+    def on_bytes(done: int, total: int | None) -> None:
+        report("Downloading", min(done / total, 1) if total else None)
+
+    key = os.environ.get("CENSUS_API_KEY", "").strip() if remote.is_api else ""
+    attempts, waited = 0, 0.0
+    while True:
+        report("Downloading", 0)
+        try:
+            transfer(server, remote, target, on_bytes, key)
+        except Failure as error:
+            failure = error
+        else:
+            return None
+        pause = max(FIRST_PAUSE_SECONDS * 2**attempts, failure.retry_after)
+        attempts, waited = attempts + 1, waited + pause
+        if attempts >= ATTEMPTS.get(failure.kind, 1) or waited > LONGEST_WAIT_SECONDS:
+            if failure.retry_after:
+                failure.cause += f", and asked for a wait of {failure.retry_after:,.0f} seconds"
+            return failure
+        _pause(pause, report)
+
+
+def _pause(seconds: float, report: Report) -> None:
+    """In short steps, because a report is also the caller's chance to cancel."""
+    end = time.monotonic() + seconds
+    while (left := end - time.monotonic()) > 0:
+        report(f"Waiting {seconds:.0f} s to ask again for", None)
+        time.sleep(min(left, SECONDS_BETWEEN_REPORTS))

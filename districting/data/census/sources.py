@@ -1,127 +1,148 @@
 """Where the Census Bureau keeps each file, and how to tell a whole copy."""
 
 import json
-import os
 import re
 import zipfile
 import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
-from districting.data.census.cache import cached
-from districting.data.census.datasets import (
-    LEVELS,
-    Dataset,
-    find_boundaries,
-    find_dataset,
-    find_level,
-)
-from districting.data.census.download import Remote, download
-from districting.data.census.states import State, find_state
+from districting.data.census.datasets import LEVELS, Dataset
+from districting.data.census.states import State
 from districting.data.files.archives import check_archive
 from districting.model.errors import InputError
-from districting.model.progress import OnProgress, Progress
 
 FIRST_CARTOGRAPHIC_YEAR = 2014
 FIRST_BLOCK_GROUP_YEAR = 2013
 FIRST_TABLE_BASED_YEAR = 2021
+# Texas's blocks, the largest file, are 746 MB.
+LARGEST_DOWNLOAD = 2_000_000_000
+STATES_WITHOUT_PRECINCTS = ("CA", "HI", "OR")
+
+# By Congress or chamber: a state's shapes under geo/tiger, and the national list of blocks.
+_ENACTED = {
+    118: ("TIGER2022/CD/tl_2022_{}_cd118.zip", "2023/118-congressional-district-bef/cd118.zip"),
+    119: ("TIGER2024/CD/tl_2024_{}_cd119.zip", "2025/119-congressional-district-befs/cd119.zip"),
+    120: (None, "2027/120-congressional-district-befs/cd120.zip"),
+    "senate": ("TIGER2024/SLDU/tl_2024_{}_sldu.zip", "2025/2024-state-legislative-bef/sldu24.zip"),
+    "house": ("TIGER2024/SLDL/tl_2024_{}_sldl.zip", "2025/2024-state-legislative-bef/sldl24.zip"),
+}
 
 
-def fetch(
-    state: str | int | State,
-    data: str | None = None,
-    *,
-    level: str = "tract",
-    boundaries: str = "cartographic",
-    progress: OnProgress | None = None,
-) -> tuple[Path, Path]:
-    """Put a state's boundaries and population in the cache, and return their paths."""
-    place, dataset, level = find_state(state), find_dataset(data), find_level(level)
-    shapes = _boundary_file(place, dataset.year, level, find_boundaries(boundaries))
-    counts = _population_file(place, dataset, level)
-    return _obtain(shapes, progress), _obtain(counts, progress)
+@dataclass(frozen=True)
+class Remote:
+    """A file to fetch: `name` is for the cache, `title` for people. `is_sound` checks it."""
+
+    name: str
+    title: str
+    path: str
+    is_sound: Callable[[Path], bool]
+    is_api: bool = False
 
 
-def fetch_boundaries(
-    state: State, dataset: Dataset, level: str, boundaries: str, progress: OnProgress | None
-) -> Path:
-    return _obtain(_boundary_file(state, dataset.year, level, boundaries), progress)
-
-
-def enacted_districts(state: str | int | State, progress: OnProgress | None = None) -> Path:
-    """The cached shapefile of a state's districts for the 118th Congress (2023 to 2025)."""
-    place = find_state(state)
-    path = f"geo/tiger/TIGER2022/CD/tl_2022_{place.fips}_cd118.zip"
-    return _obtain(_file(path, f"the enacted districts of {place.name}"), progress)
-
-
-def _boundary_file(state: State, year: int, level: str, boundaries: str) -> Remote:
-    kind = "tract" if level == "tract" else "bg"
-    if boundaries == "cartographic" and year >= FIRST_CARTOGRAPHIC_YEAR:
+def boundary_file(state: State, year: int, level: str, boundaries: str) -> Remote:
+    """Counties are made of tracts, so they need no national file."""
+    title = f"the {year} {LEVELS['tract' if level == 'county' else level]} of {state.name}"
+    kind = "bg" if level == "block-group" else "tract"
+    if level == "block":
+        path = f"TIGER2020/TABBLOCK20/tl_2020_{state.fips}_tabblock20.zip"
+    elif level == "precinct":
+        if state.abbreviation in STATES_WITHOUT_PRECINCTS:
+            raise InputError(
+                f"The Census Bureau has no precincts for {state.name}. Set --level to "
+                "block-group, or give the state's own precincts with --units."
+            )
+        path = f"TIGER2020PL/LAYER/VTD/2020/tl_2020_{state.fips}_vtd20.zip"
+    elif boundaries == "cartographic" and year >= FIRST_CARTOGRAPHIC_YEAR:
         path = f"GENZ{year}/shp/cb_{year}_{state.fips}_{kind}_500k.zip"
     elif year == 2010:
         path = f"TIGER2010/{kind.upper()}/2010/tl_2010_{state.fips}_{kind}10.zip"
     else:
         path = f"TIGER{year}/{kind.upper()}/tl_{year}_{state.fips}_{kind}.zip"
-    return _file(f"geo/tiger/{path}", f"the {year} {LEVELS[level]} of {state.name}")
+    return _shapefile(path, title)
 
 
-def _population_file(state: State, dataset: Dataset, level: str) -> Remote:
+def population_file(state: State, dataset: Dataset, level: str) -> Remote:
+    """The population of block groups, or else of tracts."""
     year, title = dataset.year, f"the {dataset.label} population of {state.name}"
+    of_groups = level == "block-group"
     if not dataset.is_acs:
-        folder, code = ("tract", "TR") if level == "tract" else ("blkgrp", "BG")
-        name = f"CenPop{year}_Mean_{code}{state.fips}.txt"
-        return _file(f"geo/docs/reference/cenpop{year}/{folder}/{name}", title)
+        folder, code = ("blkgrp", "BG") if of_groups else ("tract", "TR")
+        path = f"cenpop{year}/{folder}/CenPop{year}_Mean_{code}{state.fips}.txt"
+        return _file(f"geo/docs/reference/{path}", title, _is_whole_table)
     if not dataset.needs_key:
         folder = "table-based-SF/data" if year >= FIRST_TABLE_BASED_YEAR else "prototype"
-        path = f"{year}/{folder}/5YRData/acsdt5y{year}-b01003.dat"
-        return _file(f"programs-surveys/acs/summary_file/{path}", f"the {dataset.label} population")
-    if level != "tract" and year < FIRST_BLOCK_GROUP_YEAR:
+        path = f"programs-surveys/acs/summary_file/{year}/{folder}/5YRData/acsdt5y{year}-b01003.dat"
+        return _file(path, f"the {dataset.label} population", _is_whole_table)
+    if of_groups and year < FIRST_BLOCK_GROUP_YEAR:
         raise InputError(
             f"The Census API has no block groups before acs{FIRST_BLOCK_GROUP_YEAR}. "
             "Choose a later year with --data, or tracts."
         )
     where = f"for=tract:*&in=state:{state.fips}"
-    if level != "tract":
+    if of_groups:
         where = f"for=block%20group:*&in=state:{state.fips}&in=county:*"
-    root = _root("DISTRICTING_CENSUS_API_URL", "https://api.census.gov")
-    url = f"{root}/data/{year}/acs/acs5?get=B01003_001E&{where}"
-    return Remote(f"acs5_{year}_{level}_{state.fips}.json", title, url, _is_api_reply, is_api=True)
+    name = f"acs5_{year}_{level if of_groups else 'tract'}_{state.fips}.json"
+    path = f"data/{year}/acs/acs5?get=B01003_001E&{where}"
+    return Remote(name, title, path, _is_api_reply, is_api=True)
 
 
-def _root(variable: str, default: str) -> str:
-    return (os.environ.get(variable, "").strip() or default).rstrip("/")
+def redistricting_file(state: State) -> Remote:
+    """The P.L. 94-171 counts."""
+    folder = "programs-surveys/decennial/2020/data/01-Redistricting_File--PL_94-171"
+    path = f"{folder}/{state.name.replace(' ', '_')}/{state.abbreviation.lower()}2020.pl.zip"
+    return _file(path, f"the P.L. 94-171 counts of {state.name}", _is_zip_of(".pl"))
 
 
-def _file(path: str, title: str) -> Remote:
-    url = f"{_root('DISTRICTING_CENSUS_URL', 'https://www2.census.gov')}/{path}"
-    is_sound = _is_zipped_shapefile if path.endswith(".zip") else _is_whole_table
-    return Remote(path.rpartition("/")[2], title, url, is_sound)
+def block_assignment_file(state: State) -> Remote:
+    path = f"geo/docs/maps-data/data/baf2020/BlockAssign_ST{state.fips}_{state.abbreviation}.zip"
+    return _file(path, f"the block assignments of {state.name}", _is_zip_of(".txt"))
 
 
-def _obtain(remote: Remote, progress: OnProgress | None) -> Path:
-    def report(verb: str, fraction: float | None = None) -> None:
-        if progress:
-            progress(Progress("download", f"{verb} {remote.title}", fraction))
-
-    def on_bytes(done: int, total: int | None) -> None:
-        report("Downloading", min(done / total, 1) if total else None)
-
-    def write(target: Path) -> None:
-        report("Downloading", 0)
-        key = os.environ.get("CENSUS_API_KEY", "").strip() if remote.is_api else ""
-        download(remote, target, on_bytes, key)
-
-    return cached(remote.name, write, lambda: report("Waiting for another download of"))
+def locality_files(state: State, kind: str) -> list[Remote]:
+    """The shapes of a state's towns or places in 2020, which are published twice."""
+    layer = "cousub" if kind == "town" else "place"
+    stem, folder = f"tl_2020_{state.fips}_{layer}", state.name.upper().replace(" ", "_")
+    paths = (
+        f"TIGER2020/{layer.upper()}/{stem}.zip",
+        f"TIGER2020PL/STATE/{state.fips}_{folder}/{state.fips}/{stem}20.zip",
+    )
+    return [_shapefile(path, f"the {kind}s of {state.name}") for path in paths]
 
 
-def _is_zipped_shapefile(path: Path) -> bool:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            check_archive(archive, path.name)
-            suffixes = {Path(name).suffix for name in archive.namelist()}
-            return suffixes >= {".shp", ".shx", ".dbf"} and archive.testzip() is None
-    except (zipfile.BadZipFile, zlib.error, EOFError, InputError):
-        return False
+def enacted_files(state: State, plan: int | str) -> list[Remote]:
+    """The shapes, where there are any, and the list of blocks of a Congress or a state chamber."""
+    shapes, blocks = _ENACTED[plan]
+    title = f"the enacted districts of {state.name}"
+    path = f"programs-surveys/decennial/rdo/mapping-files/{blocks}"
+    files = [_shapefile(shapes.format(state.fips), title)] if shapes else []
+    return [*files, _file(path, title, _is_zip_of(".txt"))]
+
+
+def is_shapefile(remote: Remote) -> bool:
+    return remote.path.startswith("geo/tiger/")
+
+
+def _file(path: str, title: str, is_sound: Callable[[Path], bool]) -> Remote:
+    return Remote(path.rpartition("/")[2], title, path, is_sound)
+
+
+def _shapefile(path: str, title: str) -> Remote:
+    return _file(f"geo/tiger/{path}", title, _is_zip_of(".shp", ".shx", ".dbf"))
+
+
+def _is_zip_of(*suffixes: str) -> Callable[[Path], bool]:
+    def is_sound(path: Path) -> bool:
+        try:
+            with zipfile.ZipFile(path) as archive:
+                check_archive(archive, path.name)
+                found = {Path(name).suffix for name in archive.namelist()}
+                return found.issuperset(suffixes) and archive.testzip() is None
+        except (zipfile.BadZipFile, zlib.error, EOFError, InputError):
+            return False
+
+    return is_sound
 
 
 def _is_whole_table(path: Path) -> bool:

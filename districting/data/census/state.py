@@ -4,63 +4,86 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
+from districting.data.census import derived
+from districting.data.census.block_units import load_blocks
 from districting.data.census.cache import forget
-from districting.data.census.datasets import Dataset
-from districting.data.census.sources import FIRST_CARTOGRAPHIC_YEAR, fetch, fetch_boundaries
-from districting.data.census.states import State, seats
+from districting.data.census.download import origin_notes
+from districting.data.census.selection import Selection
+from districting.data.census.sources import FIRST_CARTOGRAPHIC_YEAR
+from districting.data.census.states import seats
 from districting.data.errors import DownloadError, PartialCoverage
 from districting.data.files.reading import read_table, read_text
 from districting.data.files.table import Table
 from districting.data.join.assembly import Choices, assemble
-from districting.model.join_report import JoinReport, Note
+from districting.model.join_report import Note
 from districting.model.progress import OnProgress, Progress
 from districting.model.units import Units
 
 
 def load_state(
-    state: State,
-    dataset: Dataset,
-    level: str,
-    boundaries: str,
+    selection: Selection, own_counts: Table | None, choices: Choices, progress: OnProgress | None
+) -> Units:
+    """With `own_counts`, only the boundaries are the Census Bureau's."""
+    state, dataset = selection.state, selection.dataset
+    paths = [selection.fetch_boundaries(progress)]
+    if own_counts is None:
+        paths.append(selection.fetch_population(progress))
+    if progress:
+        progress(Progress("load", f"Reading {state.name}"))
+    units = _build(selection, paths, own_counts, choices, progress)
+    notes = [*units.report.notes, *origin_notes(dict.fromkeys(paths))]
+    if selection.boundaries == "cartographic" and dataset.year < FIRST_CARTOGRAPHIC_YEAR:
+        message = f"Boundaries before {FIRST_CARTOGRAPHIC_YEAR} are TIGER/Line, with water."
+        notes.append(Note("boundaries", message))
+    default_k = None if choices.county else seats(state, "congress", dataset.name)
+    return replace(units, default_k=default_k, report=replace(units.report, notes=tuple(notes)))
+
+
+def _build(
+    selection: Selection,
+    paths: list[Path],
     own_counts: Table | None,
     choices: Choices,
     progress: OnProgress | None,
 ) -> Units:
-    """With `own_counts`, only the boundaries are the Census Bureau's."""
-    if own_counts is None:
-        paths = fetch(state, dataset.name, level=level, boundaries=boundaries, progress=progress)
-    else:
-        paths = (fetch_boundaries(state, dataset, level, boundaries, progress), Path())
-    if progress:
-        progress(Progress("load", f"Reading {state.name}"))
+    state = selection.state
+    if selection.level == "block":
+        return load_blocks(paths[0], state, own_counts, choices, progress)
     shapes = read_table(paths[0])
-    if own_counts is not None:
-        units = assemble(state.name, shapes, own_counts, choices)
+    if selection.level == "precinct":
+        counts = own_counts or derived.precinct_counts(shapes, state, progress)
+    elif selection.level == "county":
+        counts = own_counts or derived.county_counts(
+            _joined(shapes, paths[1], selection, Choices())
+        )
+        shapes = derived.county_shapes(shapes)
+    elif own_counts is not None:
+        return assemble(state.name, shapes, own_counts, choices)
     else:
-        try:
-            units = assemble(state.name, shapes, _counts(paths[1], state, dataset), choices)
-        except PartialCoverage:
-            # A download that is cut off between two rows shows only now.
-            forget(paths[1])
-            raise DownloadError(
-                f"The download of the {dataset.label} population lacks some or all of "
-                f"{state.name}. Try again, or choose other data with --data."
-            ) from None
-    notes = units.report.notes
-    if boundaries == "cartographic" and dataset.year < FIRST_CARTOGRAPHIC_YEAR:
-        message = f"Boundaries before {FIRST_CARTOGRAPHIC_YEAR} are TIGER/Line, with water."
-        notes += (Note("boundaries", message),)
-    default_k = None if choices.county else seats(state, "congress", dataset.name)
-    return replace(units, default_k=default_k, report=JoinReport(notes))
+        return _joined(shapes, paths[1], selection, choices)
+    return derived.assemble_areas(state, shapes, counts, choices)
 
 
-def _counts(path: Path, state: State, dataset: Dataset) -> Table:
+def _joined(shapes: Table, counts: Path, selection: Selection, choices: Choices) -> Units:
+    try:
+        return assemble(selection.state.name, shapes, _counts(counts, selection), choices)
+    except PartialCoverage:
+        # A download that is cut off between two rows shows only now.
+        forget(counts)
+        raise DownloadError(
+            f"The download of the {selection.dataset.label} population lacks some or all of "
+            f"{selection.state.name}. Try again, or choose other data, such as --data "
+            f"{'census2020' if selection.dataset.is_acs else 'acs2020'}."
+        ) from None
+
+
+def _counts(path: Path, selection: Selection) -> Table:
     content = path.read_bytes()
     if path.suffix == ".dat":
         # The file is national, so only the state's counties, tracts and block groups are parsed.
-        wanted = rb"\n(?:050|140|150)0000US" + state.fips.encode() + rb"[^\n]*"
+        wanted = rb"\n(?:050|140|150)0000US" + selection.state.fips.encode() + rb"[^\n]*"
         rows = re.findall(wanted, content)
         if not rows:
-            raise PartialCoverage(state.name)
-        content = content[: content.index(b"\n")] + b"".join(rows)
-    return read_text(content, f"the {dataset.label} table")
+            raise PartialCoverage(selection.state.name)
+        content = content[: content.index(b"\n")].removeprefix(b"#") + b"".join(rows)
+    return read_text(content, f"the {selection.dataset.label} table")
