@@ -1,0 +1,104 @@
+"""The larger units on which a plan of blocks is first drawn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.spatial import KDTree
+
+from districting.geometry.aggregate import aggregate_units
+from districting.geometry.islands import link_islands
+from districting.geometry.segments import unique_pairs
+from districting.model.arrays import Ints
+from districting.model.grouping import Grouping
+from districting.model.parameters import Parameters
+from districting.model.units import Units
+from districting.pipeline.problem import can_bound
+from districting.solver.blocks.clusters import gather
+
+_TRACT, _BLOCK_GROUP, _BLOCK = 11, 12, 15  # Digits of an ID, each starting with those before.
+_UNITS_PER_DISTRICT = 15  # With fewer tracts than this, shapes hang on which of them fit together.
+_HEAVIEST = 0.12  # Of a district. A heavier unit is broken up.
+_FEWEST_CLUSTERS = 1_000  # Enough to find the layout, however few the districts.
+_MANY_UNITS = 10_000  # Above this, a plan under `max_range` is drawn on larger units first.
+_USUAL_EPSILON = 0.005  # Easy to meet with tracts, and a thin strip of blocks to put right.
+_NARROWEST_BAND = 0.1  # Of a mean unit's people, on either side: the search seldom meets less.
+_NEIGHBOURS = 6  # Of a point, as a polygon has on average.
+
+
+@dataclass(frozen=True, eq=False)
+class Coarse:
+    """What to draw the plan on. `parents` is each unit's larger one, or None for the same units."""
+
+    units: Units
+    parameters: Parameters
+    groupings: tuple[Grouping, ...]
+    parents: Ints | None = None
+
+    def lift(self, labels: Ints) -> Ints:
+        return labels if self.parents is None else labels[self.parents]
+
+
+def coarser(units: Units, parameters: Parameters, groupings: Sequence[Grouping]) -> Coarse:
+    """Larger units where called for, and an ε that they can meet in place of `max_range`."""
+    if not _are_too_fine(units, parameters):
+        looser = parameters if parameters.max_range is None else _loosened(units, parameters, 0)
+        return Coarse(units, looser, tuple(groupings))
+    parents = _parents(units, parameters.k, groupings)
+    firsts = np.unique(parents, return_index=True)[1]
+    larger = aggregate_units(units, parents, units.ids[firsts])
+    groups = tuple(replace(grouping, labels=grouping.labels[firsts]) for grouping in groupings)
+    least = 0 if parameters.max_range is None else _USUAL_EPSILON
+    return Coarse(larger, _loosened(larger, parameters, least), groups, parents)
+
+
+def are_blocks(units: Units) -> bool:
+    return units.source.get("level") == "block" or _digits(units) == _BLOCK
+
+
+def neighbour_pairs(units: Units) -> Ints:
+    """(m, 2) edges that join all the units. Points have their nearest others as neighbours."""
+    if units.adjacency is not None:
+        return units.adjacency.edges
+    everyone, count = np.arange(len(units)), min(len(units), _NEIGHBOURS + 1)
+    nearest = KDTree(units.points).query(units.points, count)[1]
+    pairs = unique_pairs(np.column_stack([everyone.repeat(count), nearest.ravel()]))
+    return link_islands(pairs, len(units), units.lonlat, everyone).edges
+
+
+def _are_too_fine(units: Units, parameters: Parameters) -> bool:
+    """A file of blocks that can be solved as it is, is, unless something asks for more."""
+    if units.source.get("level") == "block" or not can_bound(units, parameters.k):
+        return True
+    if parameters.max_range is not None:
+        return are_blocks(units) or len(units) > _MANY_UNITS
+    return parameters.has_rules and are_blocks(units)
+
+
+def _parents(units: Units, k: int, groupings: Sequence[Grouping]) -> Ints:
+    digits, limit = _digits(units), _HEAVIEST * units.total_population / k
+    prefixes = [length for length in (_TRACT, _BLOCK_GROUP) if digits in (_BLOCK_GROUP, _BLOCK)]
+    levels = [np.unique(units.ids.astype(f"U{n}"), return_inverse=True)[1] for n in prefixes]
+    if levels and levels[0].max() + 1 < _UNITS_PER_DISTRICT * k:
+        levels = levels[1:]
+    if not levels:
+        limit = min(limit, units.total_population / _FEWEST_CLUSTERS)
+    groups = [grouping.labels for grouping in groupings]
+    if units.counties is not None:
+        groups.append(np.unique(units.counties, return_inverse=True)[1])
+    return gather(units.points, units.population, neighbour_pairs(units), levels, groups, limit)
+
+
+def _digits(units: Units) -> int | None:
+    """The length of the IDs, if all are digits and equally long."""
+    lengths = np.char.str_len(units.ids)
+    alike = (lengths == lengths[0]).all() and np.char.isdigit(units.ids).all()
+    return int(lengths[0]) if alike else None
+
+
+def _loosened(units: Units, parameters: Parameters, least: float) -> Parameters:
+    ideal = units.total_population / parameters.k
+    asked = parameters.epsilon if parameters.max_range is None else parameters.max_range / ideal / 2
+    lumps = _NARROWEST_BAND * parameters.k / np.count_nonzero(units.population)
+    epsilon = max(asked, least, lumps, units.population.max() / ideal - 1)
+    return replace(parameters, epsilon=min(float(epsilon), 0.99), max_range=None)
