@@ -1,17 +1,27 @@
 """Input errors that carry what a form needs to offer the cure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 from districting.model.errors import InputError
 
 
 class AmbiguousColumn(InputError):
-    """A column or layer must be named: set the argument `option` to one of `candidates`."""
+    """A column or layer must be named: set the argument `option` to one of `candidates`.
 
-    def __init__(self, message: str, option: str = "", candidates: Iterable[str] = ()) -> None:
+    The likeliest comes first. `details` has a few words on each, such as "2,000 people".
+    """
+
+    def __init__(
+        self,
+        message: str,
+        option: str = "",
+        candidates: Iterable[str] = (),
+        details: Mapping[str, str] | None = None,
+    ) -> None:
         super().__init__(message)
         self.option = option
         self.candidates = tuple(candidates)
+        self.details = dict(details or {})
 
 
 class PartialCoverage(InputError):

@@ -1,10 +1,13 @@
 """Pieces of the sentences in errors and reports."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from typing import Any
 
 from districting.data.errors import AmbiguousColumn
 
 LONGEST_QUOTE = 60
+MOST_CANDIDATES = 20
+FORMATS = "Save boundaries as a shapefile, GeoJSON, GeoPackage or KML, and tables as CSV or xlsx."
 
 
 def quote(value: object) -> str:
@@ -15,14 +18,25 @@ def quote(value: object) -> str:
 
 def some(values: Iterable[object], most: int = 5) -> str:
     listed = list(values)
-    shown = ", ".join(quote(value) for value in listed[:most])
+    return _first_of([*map(quote, listed[:most]), *listed[most:]], most)
+
+
+def _first_of(listed: list[Any], most: int) -> str:
+    shown = ", ".join(listed[:most])
     return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
 
 
 def must_choose(
-    cause: str, option: str, candidates: Iterable[str], flag: str = ""
+    cause: str,
+    option: str,
+    candidates: Iterable[str],
+    flag: str = "",
+    details: Mapping[str, str] | None = None,
 ) -> AmbiguousColumn:
+    """The question of which candidate is meant, with the `details` that tell them apart."""
+    details = details or {}
     names = list(candidates)
     flag = flag or "--" + option.replace("_", "-")
-    cure = f" Choose one with {flag}: {some(names, 20)}." if names else ""
-    return AmbiguousColumn(cause + cure, option, names)
+    listed = [quote(name) + (f" ({details[name]})" if name in details else "") for name in names]
+    cure = f" Choose one with {flag}: {_first_of(listed, MOST_CANDIDATES)}." if names else ""
+    return AmbiguousColumn(cause + cure, option, names, details)

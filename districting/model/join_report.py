@@ -18,10 +18,34 @@ class Note:
 
 
 @dataclass(frozen=True)
+class MatchedRow:
+    """A unit's ID and name, and the ID and population of the row that it was joined to."""
+
+    id: str
+    label: str
+    table_id: str
+    population: float
+
+
+@dataclass(frozen=True)
+class JoinPreview:
+    """The columns that were chosen, and enough rows to see whether they are the right ones."""
+
+    id_column: str
+    population_id_column: str | None
+    population_column: str
+    sheet: str | None
+    matched: int
+    total: float
+    rows: tuple[MatchedRow, ...]
+
+
+@dataclass(frozen=True)
 class JoinReport:
     """What matched, what did not, and what was dropped or repaired."""
 
     notes: tuple[Note, ...] = ()
+    preview: JoinPreview | None = None
 
     @property
     def warnings(self) -> tuple[Note, ...]:

@@ -11,7 +11,7 @@ import pytest
 
 from districting import InputError
 from districting.data import load
-from districting.data.files import archives
+from districting.data.files import limits
 from districting.data.plans.block_lists import read_block_ids
 from districting.data.plans.reading import read_plan
 from tests.data.builders import csv_text, shapefile_parts, tracts, write, write_zip
@@ -129,9 +129,9 @@ def test_an_archive_that_unpacks_beyond_the_limit_is_refused_unopened(
 ):
     with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
         archive.writestr(member, "small")
-        archive.infolist()[0].file_size = archives.LARGEST_FILE + 1
+        archive.infolist()[0].file_size = limits.LARGEST_FILE + 1
     monkeypatch.setattr(zipfile.ZipFile, "open", lambda *_: pytest.fail("it was unpacked"))
-    with pytest.raises(InputError, match="beyond the limit of 1 GB"):
+    with pytest.raises(InputError, match="beyond the limit of 2 GB"):
         load(tmp_path / "a.zip")
 
 

@@ -155,7 +155,7 @@ def test_separators_are_decided_by_the_whole_column(cells, numbers):
         ("GEOID,POP\n", "no rows"),
         ("", "empty"),
         (b"\x89PNG\r\n\x1a\n\x00\x00\x00\rIHDR" + bytes(range(256)), "not in a format"),
-        (b"\xd0\xcf\x11\xe0 old", "Save it as xlsx"),
+        (b"\xd0\xcf\x11\xe0 old", "damaged or locked workbook"),
         ("<html>Not found</html>", "web page"),
         ('[["B01003_001E"],["12', "damaged JSON"),
     ],

@@ -1,21 +1,38 @@
-"""Opening users' paths and zip archives within stated limits."""
+"""Opening users' paths, folders and archives within stated limits."""
 
+import gzip
 import os
 import re
+import shutil
 import stat
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
+from typing import IO
 
+from districting.data.files.limits import LARGEST_FILE, MOST_MEMBERS, too_large
 from districting.data.phrases import quote
 from districting.model.errors import InputError
 
-# Room for the blocks of the largest state, while a hostile upload cannot fill a disk.
-LARGEST_FILE = 1_000_000_000
-MOST_MEMBERS = 2000
 ZIP_MAGIC = (b"PK\x03\x04", b"PK\x05\x06")
+GZIP_MAGIC = b"\x1f\x8b"
+_CHUNK_BYTES = 1 << 20
+
+
+@dataclass(frozen=True)
+class Folder:
+    """The files of a folder or of a zip, which formats in several parts are read from."""
+
+    members: list[str]
+    open: Callable[[str], IO[bytes]]
+
+    def copy(self, member: str, target: Path) -> Path:
+        with self.open(member) as file, target.open("wb") as copy:
+            shutil.copyfileobj(file, copy, _CHUNK_BYTES)
+        return target
 
 
 def local_file(source: str | os.PathLike[str]) -> Path:
@@ -30,13 +47,12 @@ def local_file(source: str | os.PathLike[str]) -> Path:
     return path
 
 
-def first_bytes(path: Path) -> bytes:
+def first_bytes(path: Path, name: str) -> bytes:
     """The start of a file, which tells its format whatever its name is."""
-    name = quote(path.name)
     if not path.is_file():
         raise InputError(f"{name} is not a file. Give the path of the file itself.")
     if path.stat().st_size > LARGEST_FILE:
-        raise InputError(f"{name} is over the limit of 1 GB. Cut it down to the region you need.")
+        raise too_large(name)
     try:
         with path.open("rb") as file:
             start = file.read(4096)
@@ -51,10 +67,7 @@ def check_archive(archive: zipfile.ZipFile, name: str) -> None:
     """Refuse a hostile archive from its index alone. `zipfile` stops at each declared size."""
     members = archive.infolist()
     if sum(member.file_size for member in members) > LARGEST_FILE or len(members) > MOST_MEMBERS:
-        raise InputError(
-            f"{name} is too large: it unpacks beyond the limit of 1 GB or {MOST_MEMBERS:,} files. "
-            "Zip only the region and the layer that you need."
-        )
+        raise too_large(name)
     for member in members:
         path = member.filename.replace("\\", "/")
         escapes = ".." in path.split("/") or re.match(r"/|\w:", path)
@@ -72,17 +85,40 @@ def check_archive(archive: zipfile.ZipFile, name: str) -> None:
 
 
 @contextmanager
-def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
-    name = quote(path.name)
+def open_archive(path: Path, name: str) -> Iterator[Folder]:
     try:
         with zipfile.ZipFile(path) as archive:
             check_archive(archive, name)
-            yield archive
+            yield Folder(_visible_members(archive), archive.open)
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError):
         raise InputError(f"{name} is a damaged or cut-off zip. Download or zip it again.") from None
 
 
-def visible_members(archive: zipfile.ZipFile) -> list[str]:
+def open_folder(path: Path) -> Folder:
+    names = sorted(file.name for file in path.iterdir() if not file.name.startswith("."))
+
+    def open_member(member: str) -> IO[bytes]:
+        if (path / member).stat().st_size > LARGEST_FILE:
+            raise too_large(quote(member))
+        return (path / member).open("rb")
+
+    return Folder(names, open_member)
+
+
+def gunzip(path: Path, target: Path, name: str) -> Path:
+    """A gzip file does not declare its size reliably, so it is counted while it unpacks."""
+    try:
+        with gzip.open(path) as packed, target.open("wb") as file:
+            while chunk := packed.read(_CHUNK_BYTES):
+                if file.tell() + len(chunk) > LARGEST_FILE:
+                    raise too_large(name)
+                file.write(chunk)
+    except (gzip.BadGzipFile, zlib.error, EOFError):
+        raise InputError(f"{name} is a damaged or cut-off gzip file. Download it again.") from None
+    return target
+
+
+def _visible_members(archive: zipfile.ZipFile) -> list[str]:
     """The archive's files, without the hidden copies that macOS adds."""
     return sorted(
         name

@@ -15,6 +15,7 @@ from shapely.errors import ShapelyError
 
 from districting.data.files.crs import parse_crs
 from districting.data.files.layers import choose_layer
+from districting.data.files.limits import MOST_ROWS, check_size
 from districting.data.files.table import Table, tidy_frame
 from districting.data.phrases import quote
 from districting.model.errors import InputError
@@ -24,14 +25,14 @@ SQLITE_MAGIC = b"SQLite format 3\x00"
 _HEADER_BYTES = (8, 40, 56, 56, 72)
 
 
-def read_geopackage(path: Path, name: str, layer: str | None) -> Table:
+def read_geopackage(path: Path, name: str, layer: str | None, most_rows: int) -> Table:
     address = f"{path.resolve().as_uri()}?mode=ro&immutable=1"
     try:
         with closing(sqlite3.connect(address, uri=True)) as database:
             database.execute("PRAGMA trusted_schema = OFF")
             layers = _stored_table(database, "gpkg_geometry_columns", name).set_index("table_name")
             layer = choose_layer(list(layers.index), layer, name)
-            rows = _stored_table(database, layer, name)
+            rows = _stored_table(database, layer, name, most_rows)
             crs = _crs(database, layers.srs_id[layer], name)
         blobs = rows.pop(layers.column_name[layer])
         wkb = np.array([_without_header(blob) for blob in blobs], dtype=object)
@@ -49,7 +50,9 @@ def read_geopackage(path: Path, name: str, layer: str | None) -> Table:
         ) from None
 
 
-def _stored_table(database: sqlite3.Connection, table: str, name: str) -> pd.DataFrame:
+def _stored_table(
+    database: sqlite3.Connection, table: str, name: str, most_rows: int = MOST_ROWS
+) -> pd.DataFrame:
     query = "SELECT 1 FROM sqlite_master WHERE name = ? AND type = 'table' AND rootpage > 0"
     computed = "SELECT 1 FROM pragma_table_xinfo(?) WHERE hidden = 2"
     if not database.execute(query, [table]).fetchone() or (
@@ -59,7 +62,9 @@ def _stored_table(database: sqlite3.Connection, table: str, name: str) -> pd.Dat
             f"{name} has no plain table {quote(table)}. Views and virtual tables are not read: "
             "export the layer to a new GeoPackage."
         )
-    cursor = database.execute('SELECT * FROM "{}"'.format(table.replace('"', '""')))
+    quoted = '"{}"'.format(table.replace('"', '""'))
+    check_size(name, database.execute(f"SELECT count(*) FROM {quoted}").fetchone()[0], most_rows)
+    cursor = database.execute(f"SELECT * FROM {quoted}")
     return pd.DataFrame(cursor.fetchall(), columns=[column[0] for column in cursor.description])
 
 

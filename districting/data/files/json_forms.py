@@ -1,92 +1,108 @@
-"""The four things that a JSON file can be: GeoJSON, a graph, a Census API reply, or records."""
+"""Telling what a JSON file is: a map, a plan, a Census API reply, or records."""
 
 import json
-from dataclasses import replace
-from typing import Any
+import re
+from typing import IO, Any
 
-import numpy as np
 import pandas as pd
-import shapely
-from pyproj import CRS
 from shapely.errors import ShapelyError
 
-from districting.data.files.crs import parse_crs
+from districting.data.files import json_maps
 from districting.data.files.grids import grid_table
-from districting.data.files.table import Table, tidy_frame
+from districting.data.files.json_maps import Json, records_frame
+from districting.data.files.limits import check_size
+from districting.data.files.table import Table
+from districting.data.files.text import CHUNK_SIZE, LINES_TO_SNIFF, clean
 from districting.model.errors import InputError
 
+JSON_START = re.compile(r"[\s\x1e]*(\{|\[\s*[\[{\]])")
+# What may stand between the values of a file that has one a line.
+_BETWEEN_VALUES = re.compile(r"[\s\x1e]*")
 
-def read_json(text: str, name: str) -> Table:
+
+def read_json(text: IO[str], name: str, layer: str | None, most_rows: int) -> Table:
+    check_size(name, _count_rows(text) - LINES_TO_SNIFF, most_rows)
     try:
-        content = json.loads(text)
+        content = _parse(clean(text.read(), name))
+    except InputError:
+        raise
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is damaged JSON ({error}). Download or save it again.") from None
     try:
         if isinstance(content, list):
-            if content and isinstance(content[0], dict):
-                return Table(name, tidy_frame(pd.DataFrame(content)))
-            return grid_table(name, content)
-        if content.get("type") == "FeatureCollection":
-            return _features(content, name)
-        if "nodes" in content:
-            return _graph(content, name)
+            return _read_list(content, name)
+        return _read_object(content, name, layer)
     except InputError:
         raise
-    except (ShapelyError, LookupError, TypeError, AttributeError, ValueError):
-        pass
-    raise InputError(
-        f"{name} is JSON, but not a well-formed GeoJSON FeatureCollection, GerryChain graph or "
-        "Census API reply. Export it as one of those."
-    )
-
-
-def _features(content: dict[str, Any], name: str) -> Table:
-    features = content["features"]
-    rows = tidy_frame(pd.DataFrame([feature.get("properties") or {} for feature in features]))
-    own_index = None
-    if "id" not in rows and all("id" in feature for feature in features):
-        rows["id"], own_index = [feature["id"] for feature in features], "id"
-    shapes = np.array([_shape(feature.get("geometry")) for feature in features], dtype=object)
-    return Table(name, rows, shapes, _named_crs(content.get("crs"), name), own_index=own_index)
-
-
-def _shape(geometry: dict[str, Any] | None) -> shapely.Geometry | None:
-    return shapely.geometry.shape(geometry) if geometry else None
-
-
-def _named_crs(member: dict[str, Any] | None, name: str) -> CRS | None:
-    """GeoJSON is in WGS 84, unless it has the `crs` member of older files."""
-    if not member:
-        return CRS(4326)
-    about = member["properties"]
-    if "href" in about or "url" in about:
+    except (ShapelyError, LookupError, TypeError, AttributeError, ValueError, RecursionError):
         raise InputError(
-            f"The coordinate system of {name} is a link, which is not followed. "
-            "Save it in WGS 84 (EPSG:4326), as GeoJSON should be."
+            f"{name} is JSON, but not a well-formed GeoJSON FeatureCollection, TopoJSON, Esri "
+            "JSON, GerryChain graph, Districtr plan or Census API reply. Export it as one of those."
+        ) from None
+
+
+def _count_rows(text: IO[str]) -> int:
+    """About how many rows there are at least, from what each has once, without parsing."""
+    start = text.read(CHUNK_SIZE)
+    marks = ['"Feature"', '"attributes"', '"properties"']
+    if listed := re.match(r'\ufeff?\s*\[\s*(\[|\{\s*("[^"]+"))', start):
+        marks = [listed[2] or "["]
+    counts = dict.fromkeys(marks, 0)
+    chunk = start
+    while chunk:
+        counts = {mark: count + chunk.count(mark) for mark, count in counts.items()}
+        chunk = text.read(CHUNK_SIZE)
+    text.seek(0)
+    return max(counts.values())
+
+
+def _parse(text: str) -> Any:
+    """One value, or the list of those in a file that has one a line."""
+    decoder, values, position = json.JSONDecoder(), [], 0
+    while (gap := _BETWEEN_VALUES.match(text, position)) and gap.end() < len(text):
+        value, position = decoder.raw_decode(text, gap.end())
+        values.append(value)
+    return values[0] if len(values) == 1 else values
+
+
+def _read_list(content: list[Any], name: str) -> Table:
+    if not content or not isinstance(content[0], dict):
+        return grid_table(name, pd.DataFrame(content, dtype=object).fillna(""))
+    if content[0].get("type") == "Feature":
+        return json_maps.read_geojson({"features": content}, name)
+    return Table(name, records_frame(content))
+
+
+def _read_object(content: Json, name: str, layer: str | None) -> Table:
+    cut_short = "exceededTransferLimit"
+    if content.get(cut_short) is True or (content.get("properties") or {}).get(cut_short) is True:
+        raise InputError(
+            f"{name} has only the first features of its layer: the server cut the reply short. "
+            "Download the whole layer, as from the portal's Download button."
         )
-    return parse_crs(about.get("name") or f"EPSG:{about['code']}", name)
+    if content.get("type") == "FeatureCollection":
+        return json_maps.read_geojson(content, name)
+    if content.get("type") == "Feature":
+        return _read_list([content], name)
+    if content.get("type") == "Topology":
+        return json_maps.read_topojson(content, name, layer)
+    if "features" in content:
+        return json_maps.read_esri_json(content, name)
+    if "nodes" in content:
+        return json_maps.read_graph(content, name)
+    if "assignment" in content or "plan" in content:
+        return _districtr_plan(content.get("plan", content), name)
+    if "type" in content or any(isinstance(value, dict | list) for value in content.values()):
+        raise ValueError("Not one value for each ID")
+    return Table(name, pd.DataFrame(content.items(), columns=["id", "value"], dtype=object))
 
 
-def _graph(content: dict[str, Any], name: str) -> Table:
-    """NetworkX's adjacency form, which GerryChain writes, or its node-link form."""
-    nodes = content["nodes"]
-    position = {str(node["id"]): at for at, node in enumerate(nodes)}
-    if "adjacency" in content:
-        lists = zip(nodes, content["adjacency"], strict=True)
-        links = [(node["id"], link["id"], link) for node, around in lists for link in around]
-    else:
-        listed = content["links"] if "links" in content else content["edges"]
-        links = [(link["source"], link["target"], link) for link in listed]
-    # Queen adjacency lists units that meet at a corner, with a shared perimeter of zero.
-    edges = [
-        (position[str(one)], position[str(other)])
-        for one, other, link in links
-        if link.get("shared_perim") != 0
+def _districtr_plan(content: Json, name: str) -> Table:
+    """Districtr stores districts from 0, alone or in lists, and shows them from 1."""
+    rows = [
+        (unit, "" if district in (None, -1) else int(district) + 1)
+        for unit, given in content["assignment"].items()
+        for district in (given if isinstance(given, list) else [given])
     ]
-    rows = tidy_frame(pd.DataFrame(nodes)).drop(columns="geometry", errors="ignore")
-    table = Table(name, rows, edges=np.array(edges, np.int64).reshape(-1, 2), own_index="id")
-    if all(isinstance(node.get("geometry"), dict) for node in nodes):
-        shapes = np.array([_shape(node["geometry"]) for node in nodes], dtype=object)
-        crs = dict(content.get("graph") or {}).get("crs")
-        return replace(table, shapes=shapes, crs=parse_crs(crs, name) if crs else None)
-    return table
+    id_column = (content.get("idColumn") or {}).get("key") or "id"
+    return Table(name, pd.DataFrame(rows, columns=[str(id_column), "district"], dtype=object))

@@ -2,17 +2,14 @@
 
 from pathlib import PurePosixPath
 
-from districting.data.phrases import must_choose, quote
+from districting.data.phrases import FORMATS, must_choose, quote
 from districting.model.errors import InputError
 
 
 def choose_layer(layers: list[str], wanted: str | None, name: str) -> str:
     """By its full name, or by a file's name without its folder and suffix."""
     if not layers:
-        raise InputError(
-            f"{name} holds no shapefile, GeoJSON, GeoPackage, GeoParquet or table. "
-            "Archives inside archives are not opened: unzip it, and give the file that you need."
-        )
+        raise InputError(f"{name} holds no map or table that can be read. {FORMATS}")
     if len(layers) == 1:
         return layers[0]
     if wanted is None:

@@ -10,7 +10,7 @@ from districting.data.files.table import Table, as_text
 from districting.data.phrases import quote
 from districting.model.errors import InputError
 
-_NOTHING = r"(?i)|null|none|nan|#?n/?a|n\.a\.|n|[-–—+.*]+|\(x\)|\?"
+NO_VALUE = r"(?i)|null|none|nan|#?n/?a|n\.a\.|n|[-–—+.*]+|\(x\)|\?"
 _NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 _PLAIN = r"-?[0-9]+"
 _SPACES = "[ '’]"
@@ -38,7 +38,7 @@ def read_numbers(table: Table, column: str, *, grouped: bool = True) -> pd.Serie
         .str.replace('^="(.*)"$|^\'', r"\1", regex=True)
         .str.replace("−", "-")
     )
-    text = text[~text.str.fullmatch(_NOTHING)]
+    text = text[~text.str.fullmatch(NO_VALUE)]
     spaced = text.str.fullmatch(_grouped(_SPACES, "[.,]"))
     text = text.mask(spaced, text.str.replace(_SPACES, "", regex=True))
     text = _with_decimal_point(text, table, column) if grouped else text.str.replace(",", ".")

@@ -10,22 +10,22 @@ import pyarrow.parquet
 from pyproj.exceptions import ProjError
 from shapely.errors import ShapelyError
 
-from districting.data.files.archives import LARGEST_FILE
 from districting.data.files.crs import parse_crs
-from districting.data.files.grids import MOST_CELLS
+from districting.data.files.limits import LARGEST_FILE, check_size, too_large
 from districting.data.files.table import Table, tidy_frame
 from districting.model.errors import InputError
 
 PARQUET_MAGIC = b"PAR1"
 
 
-def read_parquet(path: Path, name: str) -> Table:
+def read_parquet(path: Path, name: str, most_rows: int) -> Table:
     try:
         with path.open("rb") as file:
             about = pyarrow.parquet.read_metadata(file)
             size = sum(about.row_group(at).total_byte_size for at in range(about.num_row_groups))
-            if size > LARGEST_FILE or about.num_rows * about.num_columns > MOST_CELLS:
-                raise InputError(f"{name} unpacks beyond the limit of 1 GB. Keep what you need.")
+            if size > LARGEST_FILE:
+                raise too_large(name)
+            check_size(name, about.num_rows, most_rows, about.num_columns)
             geo = (about.metadata or {}).get(b"geo")
             if geo is None:
                 return frame_table(pd.read_parquet(file), name)

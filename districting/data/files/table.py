@@ -2,17 +2,22 @@
 
 import re
 import unicodedata
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-from pandas.api.types import infer_dtype
+import pyarrow as pa
+import pyarrow.compute as pc
+from pandas.api.types import infer_dtype, is_integer_dtype
 from pyproj import CRS
 
 from districting.data.phrases import must_choose, quote
 from districting.geometry.shapes import Shapes
 from districting.model.arrays import Bools, Ints
 from districting.model.join_report import Note
+
+TEXT = "string[pyarrow]"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +30,10 @@ class Table:
         edges: (m, 2) pairs of index values of `rows` that a graph says are neighbours.
         decimal_comma: Whether the file's form suggests that 1.234 is over a thousand.
         own_index: The name of a column that holds a frame's index or a graph's node names.
+        has_header: False where the columns are only numbered.
+        short_names: Under a header of several rows, each column's name in the lowest.
+        sheet: The sheet of a workbook that it is.
+        sheets: Where none was named, the table of each sheet, to choose from.
     """
 
     name: str
@@ -35,6 +44,14 @@ class Table:
     decimal_comma: bool = False
     own_index: str | None = None
     notes: tuple[Note, ...] = ()
+    has_header: bool = True
+    short_names: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    sheets: tuple["Table", ...] = ()
+
+    @property
+    def sheet_names(self) -> list[str]:
+        return [table.sheet for table in self.sheets or [self] if table.sheet]
 
     @property
     def columns(self) -> list[str]:
@@ -48,7 +65,10 @@ class Table:
         """A column by name, in any letter case or punctuation."""
         if wanted in self.columns:
             return wanted
-        return next(iter(self.matching(re.escape(plain_name(wanted)))), None)
+        if found := self.matching(re.escape(plain_name(wanted))):
+            return found[0]
+        found = [name for name, short in self.short_names.items() if short == wanted]
+        return found[0] if len(found) == 1 else None
 
     def require(self, wanted: str, option: str, flag: str = "") -> str:
         if found := self.find(wanted):
@@ -77,9 +97,21 @@ def tidy_frame(frame: pd.DataFrame) -> pd.DataFrame:
 
 def as_text(values: pd.Series) -> pd.Series:
     """Trimmed text, with "" for nothing, and whole numbers without a decimal point."""
-    if infer_dtype(values) != "string":
+    if is_integer_dtype(values):
+        values = pd.Series(pa.array(values).cast(pa.string()), values.index, TEXT, values.name)
+    elif infer_dtype(values) != "string":
         values = values.astype(object).map(cell_text)
-    return values.astype("string[pyarrow]").fillna("").str.strip()
+    return values.astype(TEXT).fillna("").str.strip()
+
+
+def positions(values: pd.Series, known: pd.Series) -> Ints:
+    """Where each text first is in `known`, or -1. Pandas would make a Python object of each."""
+    ours, theirs = (pa.array(texts.astype(TEXT)) for texts in (values, known))
+    return np.asarray(pc.index_in(ours, value_set=theirs).fill_null(-1), np.int64)
+
+
+def among(values: pd.Series, known: pd.Series) -> Bools:
+    return positions(values, known) >= 0
 
 
 def cell_text(cell: object) -> str:

@@ -5,15 +5,24 @@ import csv
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice, zip_longest
+from typing import IO
 
+import pandas as pd
+import pyarrow as pa
+
+from districting.data.files.limits import LARGEST_FILE, check_size
+from districting.data.phrases import FORMATS
 from districting.model.errors import InputError
 from districting.model.join_report import Note
 
 DELIMITERS = "\t|;,"
 # Enough lines to get past any title, and to see which delimiter gives even rows.
 LINES_TO_SNIFF = 200
+# Python's own objects take ten times the memory of Arrow's, so few rows are held as those.
+ROWS_AT_ONCE = 2000
+CHUNK_SIZE = 1 << 20
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -23,58 +32,87 @@ _MARKS = (
 )
 
 
-def decode(content: bytes, name: str) -> tuple[str, tuple[Note, ...]]:
-    """The text, and a note if its encoding had to be assumed."""
+def open_text(file: IO[bytes], name: str) -> tuple[IO[str], tuple[Note, ...]]:
+    """The file as text, and a note if its encoding had to be assumed."""
+    encoding = _marked_encoding(file.read(LINES_TO_SNIFF))
     notes: tuple[Note, ...] = ()
+    file.seek(0)
     try:
-        text = content.decode(_marked_encoding(content))
-    except UnicodeDecodeError:
-        text = content.decode("cp1252", errors="replace")
+        for _ in codecs.iterdecode(iter(lambda: file.read(CHUNK_SIZE), b""), encoding):
+            pass
+    except UnicodeError:
+        encoding = "cp1252"
         message = (
             f"{name} is not UTF-8, so it was read as Windows-1252. "
             "If letters look wrong, save it as CSV UTF-8."
         )
         notes = (Note("encoding", message),)
+    file.seek(0)
+    return io.TextIOWrapper(file, encoding, errors="replace", newline=""), notes
+
+
+def decode(content: bytes, name: str) -> tuple[str, tuple[Note, ...]]:
+    text, notes = open_text(io.BytesIO(content), name)
+    return clean(text.read(), name), notes
+
+
+def clean(text: str, name: str) -> str:
+    """Without byte-order marks and end-of-file padding. Binary content is refused."""
     text = text.rstrip("\x00\x1a").replace("\ufeff", "")
     if "\x00" in text:
-        raise InputError(
-            f"{name} is not in a format that can be read. Save boundaries as a shapefile, "
-            "GeoJSON, GeoPackage or GeoParquet, and tables as CSV or xlsx."
-        )
-    return text, notes
+        raise InputError(f"{name} is not in a format that can be read. {FORMATS}")
+    return text
 
 
-def _marked_encoding(content: bytes) -> str:
+def _marked_encoding(start: bytes) -> str:
     for mark, encoding in _MARKS:
-        if content.startswith(mark):
+        if start.startswith(mark):
             return encoding
     # Without a mark, UTF-16 shows in the zero byte of each Latin letter.
-    even, odd = content[0:200:2].count(0), content[1:200:2].count(0)
-    if max(even, odd) > len(content[:200]) / 4 > 4 * min(even, odd):
+    even, odd = start[0::2].count(0), start[1::2].count(0)
+    if max(even, odd) > len(start) / 4 > 4 * min(even, odd):
         return "utf-16-be" if even > odd else "utf-16-le"
     return "utf-8"
 
 
-def split_cells(text: str, name: str) -> tuple[list[list[str]], str]:
-    """The rows of delimited text, and the delimiter."""
-    declared = re.match(r'"?sep=(.)"?[,;]*[\r\n]+', text, re.IGNORECASE)
-    if declared:
-        text = text[declared.end() :]
+def split_cells(text: IO[str], name: str, most_rows: int) -> tuple[pd.DataFrame, str]:
+    """The cells of delimited text, null past the end of a row, and the delimiter."""
+    csv.field_size_limit(LARGEST_FILE)  # A polygon in one cell outgrows the default.
+    lines = (clean(line, name) for line in text)
+    start = list(islice(lines, LINES_TO_SNIFF))
+    declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', start[0] if start else "", re.IGNORECASE)
     try:
-        delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _evenness(text, d))
-        return list(_reader(text, delimiter)), delimiter
+        delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _evenness(start, d))
+        # A quotation mark that is never closed takes in the rest, up to this last line.
+        rows = _reader(chain(start[bool(declared) :], lines, ["\n", "\x00"]), delimiter)
+        return _gather(filter(any, rows), name, most_rows), delimiter
+    except InputError:
+        raise
     except (csv.Error, ValueError) as error:
         raise InputError(
-            f"{name} cannot be read as a table ({error}). Look for a quotation mark that is "
-            "never closed, or save it again as CSV."
+            f"{name} cannot be read as a table ({error}). Save it again as CSV."
         ) from None
 
 
-def _reader(text: str, delimiter: str) -> Iterator[list[str]]:
-    return csv.reader(io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True)
+def _gather(rows: Iterator[list[str]], name: str, most_rows: int) -> pd.DataFrame:
+    batches, count, width, last = [], 0, 0, []
+    while batch := list(islice(rows, ROWS_AT_ONCE)):
+        count, width, last = count + len(batch), max(width, *map(len, batch)), batch[-1]
+        # Titles and footnotes are no rows of the table, which is counted again without them.
+        check_size(name, count - LINES_TO_SNIFF, most_rows, width)
+        cells = enumerate(zip_longest(*batch))
+        batches.append(pa.table({str(at): pa.array(column, pa.string()) for at, column in cells}))
+    if last != ["\x00"]:
+        raise InputError(f"{name} has a quotation mark that is never closed. Close or delete it.")
+    grid = pa.concat_tables(batches, promote_options="default").slice(0, count - 1)
+    return grid.to_pandas(types_mapper=lambda _: pd.StringDtype("pyarrow"))
 
 
-def _evenness(text: str, delimiter: str) -> int:
-    """How many of the first rows the delimiter splits into the same number of cells."""
-    rows = islice(_reader(text[: csv.field_size_limit() - 1], delimiter), LINES_TO_SNIFF)
-    return max(Counter(len(row) for row in rows if len(row) > 1).values(), default=0)
+def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
+    return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _evenness(lines: list[str], delimiter: str) -> int:
+    """How many rows the delimiter splits into the same number of cells."""
+    widths = Counter(len(row) for row in _reader(lines, delimiter) if len(row) > 1)
+    return max(widths.values(), default=0)

@@ -48,6 +48,9 @@ def read_plan(
     *,
     id_column: str | None = None,
     district_column: str | None = None,
+    sheet: str | None = None,
+    k: int | None = None,
+    partial: bool = False,
 ) -> tuple[Ints, tuple[str, ...], JoinReport]:
     """Each unit's district as a position in the names (or UNASSIGNED), the names, and a report.
 
@@ -56,7 +59,7 @@ def read_plan(
     if isinstance(source, Mapping | pd.Series):
         pairs = pd.DataFrame(list(source.items()), columns=["GEOID", "DISTRICT"])
         source, id_column, district_column = pairs, None, None
-    table = read_sole_table(source)
+    table = read_sole_table(source, sheet=sheet)
     key = _find_unit_ids(table, units, id_column, district_column)
     column = _find_districts(table, district_column, key)
     districts = _district_names(table, column)
