@@ -101,6 +101,10 @@ class Source:
     layer: Annotated[
         str | None, Option(metavar="NAME", help="The layer to read, where --units holds several.")
     ] = None
+    sheet: Annotated[
+        str | None,
+        Option(metavar="NAME", help="The sheet of a workbook. Default: the one that joins."),
+    ] = None
     crs: Annotated[
         str | None,
         Option(metavar="CODE", help="The coordinate system of --units, such as EPSG:26915."),

@@ -11,12 +11,14 @@ from districting.data.census.datasets import LEVELS, find_boundaries, find_level
 from districting.data.census.levels import level_of
 from districting.data.census.states import State
 from districting.data.files.archives import local_file
+from districting.data.files.limits import MOST_ROWS
 from districting.data.files.reading import Source, read_sole_table, read_table
 from districting.data.join.assembly import Choices, assemble
 from districting.data.join.counties import CountyChoice, listed_counties
 from districting.data.join.matching import MISSING_CHOICES
 from districting.data.samples import find_sample
 from districting.model.errors import InputError
+from districting.model.limits import MAX_UNITS
 from districting.model.progress import OnProgress, Progress
 from districting.model.units import Units
 
@@ -35,6 +37,7 @@ def load(
     population_column: str | None = None,
     population_id_column: str | None = None,
     layer: str | None = None,
+    sheet: str | None = None,
     crs: str | int | None = None,
     missing: str = "error",
     demographics: bool = False,
@@ -56,6 +59,7 @@ def load(
         population_column: The population, likewise.
         population_id_column: The IDs in `population`, likewise.
         layer: The one to read, where `units` holds several.
+        sheet: The sheet of a workbook. By default, the one that joins.
         crs: The coordinate system of `units`, where the file has none or a wrong one.
         missing: For units with no population figure: "error", "zero" or "drop".
         demographics: Add the 2020 counts by race and voting age to Census units' `extras`.
@@ -82,7 +86,7 @@ def load(
         crs=None if crs is None else str(crs),
         missing=missing,
     )
-    counts = None if population is None else read_sole_table(population)
+    counts = None if population is None else read_sole_table(population, sheet=sheet)
 
     source: dict[str, Any]
     if state is not None:
@@ -101,7 +105,11 @@ def load(
         if progress:
             progress(Progress("load", "Reading the units"))
         name = "Units" if isinstance(units, pd.DataFrame) else local_file(units).resolve().stem
-        loaded = assemble(name, read_table(units, layer=layer), counts, choices)
+        most_rows = MOST_ROWS if choices.county else MAX_UNITS
+        # Where both files are workbooks, the sheet is the population's.
+        own_sheet = None if counts and counts.sheet else sheet
+        table = read_table(units, layer=layer, sheet=own_sheet, most_rows=most_rows)
+        loaded = assemble(name, table, counts, choices)
         source = {"units": _recorded(units)} | ({"layer": layer} if layer else {})
         if level != "tract":
             _check_level(loaded, level)
@@ -109,6 +117,8 @@ def load(
 
     if population is not None:
         source["population"] = _recorded(population)
+    if sheet is not None:
+        source["sheet"] = str(sheet)
     defaults = asdict(Choices())
     source |= {key: value for key, value in asdict(choices).items() if value != defaults[key]}
     loaded = _with_counties(replace(loaded, source=source))

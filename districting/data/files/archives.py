@@ -85,11 +85,12 @@ def check_archive(archive: zipfile.ZipFile, name: str) -> None:
 
 
 @contextmanager
-def open_archive(path: Path, name: str) -> Iterator[Folder]:
+def open_archive(path: Path, name: str = "") -> Iterator[zipfile.ZipFile]:
+    name = name or quote(path.name)
     try:
         with zipfile.ZipFile(path) as archive:
             check_archive(archive, name)
-            yield Folder(_visible_members(archive), archive.open)
+            yield archive
     except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError, UnicodeDecodeError):
         raise InputError(f"{name} is a damaged or cut-off zip. Download or zip it again.") from None
 
@@ -118,12 +119,13 @@ def gunzip(path: Path, target: Path, name: str) -> Path:
     return target
 
 
-def _visible_members(archive: zipfile.ZipFile) -> list[str]:
+def zip_folder(archive: zipfile.ZipFile) -> Folder:
     """The archive's files, without the hidden copies that macOS adds."""
-    return sorted(
+    names = sorted(
         name
         for name in archive.namelist()
         if not name.endswith("/")
         and "__MACOSX" not in name
         and not PurePosixPath(name).name.startswith(".")
     )
+    return Folder(names, archive.open)

@@ -20,11 +20,8 @@ Json = dict[str, Any]
 
 def records_frame(records: list[Json]) -> pd.DataFrame:
     """Nested objects become columns such as datasets.CENSUS.Total."""
-    rows = pd.DataFrame(records)
-    nested = any(
-        isinstance(cell, dict) for _, cells in rows.select_dtypes(object).items() for cell in cells
-    )
-    return tidy_frame(pd.json_normalize(records) if nested else rows)
+    is_nested = any(isinstance(cell, dict) for record in records for cell in record.values())
+    return tidy_frame(pd.json_normalize(records) if is_nested else pd.DataFrame(records))
 
 
 def read_geojson(content: Json, name: str) -> Table:

@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from districting.data.files.archives import Folder, open_archive, open_folder
+from districting.data.files.archives import Folder, open_archive, zip_folder
 from districting.data.files.layers import choose_layer
 from districting.data.files.table import TEXT, Table
 from districting.data.phrases import quote
@@ -53,14 +53,10 @@ DEMOGRAPHIC_COLUMNS = tuple(column for columns in _SEGMENTS.values() for column 
 
 
 def read_records(path: Path, summary_level: str, *, demographics: bool) -> pd.DataFrame:
-    """The records of one level, from a state's zip or folder."""
-    name = quote(path.name)
-    if path.is_dir():
-        return _records(open_folder(path), name, [summary_level], demographics).drop(
-            columns="GEO_ID"
-        )
-    with open_archive(path, name) as folder:
-        return _records(folder, name, [summary_level], demographics).drop(columns="GEO_ID")
+    """The records of one level, from a state's zip."""
+    with open_archive(path) as archive:
+        rows = _records(zip_folder(archive), quote(path.name), [summary_level], demographics)
+    return rows.drop(columns="GEO_ID")
 
 
 def read_pl(folder: Folder, name: str, level: str | None, *, as_units: bool) -> Table:

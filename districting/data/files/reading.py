@@ -173,7 +173,8 @@ def _read_file(path: Path, request: _Request) -> Table:
 
 
 def _read_zip(path: Path, request: _Request) -> Table:
-    with archives.open_archive(path, request.name) as folder:
+    with archives.open_archive(path, request.name) as archive:
+        folder = archives.zip_folder(archive)
         if WORKBOOK_MEMBERS & set(folder.members):
             return read_workbook(path, request.name, request.sheet)
         request = request.unpacked()

@@ -1,6 +1,6 @@
 """From a table of places, and perhaps one of people, to `Units`."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,7 @@ from districting.data.join.keys import find_join
 from districting.data.join.matching import join
 from districting.data.join.places import Places, read_places
 from districting.data.phrases import quote, some
-from districting.geometry.borders import find_adjacency
-from districting.geometry.islands import link_islands
+from districting.geometry.borders import with_borders
 from districting.geometry.shapes import centroids
 from districting.model.adjacency import Adjacency
 from districting.model.arrays import Floats
@@ -60,24 +59,24 @@ def assemble(name: str, units: Table, people: Table | None, choices: Choices) ->
         join_notes.append(Note("key", message))
 
     lonlat, point_notes = _points(places, None if people is None else counts)
-    adjacency = _adjacency(places, lonlat)
     extras = counts.extras.reindex(places.ids).reset_index(drop=True)
     if people is not None:
         own = columns.read_figures(units, [key.name, *extras]).loc[places.ids.index]
         extras = pd.concat([extras, own.reset_index(drop=True)], axis=1)
     ids, counties = places.ids.to_numpy(str), places.counties
     file_notes = (*units.notes, *(people.notes if people else ()), *places.notes, *counts.notes)
-    return Units(
+    loaded = Units(
         name=name,
         ids=ids,
         population=population.to_numpy(float, copy=True),
         lonlat=lonlat,
         shapes=places.shapes if places.are_polygons else None,
-        adjacency=adjacency,
         counties=None if counties is None else counties.to_numpy(str),
         extras=extras,
-        report=JoinReport((*join_notes, *file_notes, *point_notes, *_link_notes(adjacency, ids))),
     )
+    loaded = with_borders(loaded, places.given_borders)
+    notes = (*join_notes, *file_notes, *point_notes, *_link_notes(loaded.adjacency, ids))
+    return replace(loaded, report=JoinReport(notes))
 
 
 def _points(places: Places, counts: Counts | None) -> tuple[Floats, list[Note]]:
@@ -105,12 +104,6 @@ def _points(places: Places, counts: Counts | None) -> tuple[Floats, list[Note]]:
         message = f"The table's point is far outside {counted(len(ids), 'unit')}: {some(ids)}."
         notes.append(Note("stray-points", message, "warning", ids))
     return lonlat, notes
-
-
-def _adjacency(places: Places, lonlat: Floats) -> Adjacency | None:
-    if (borders := places.given_borders) is not None:
-        return link_islands(borders, len(lonlat), lonlat, np.arange(len(lonlat)))
-    return find_adjacency(places.shapes) if places.are_polygons else None
 
 
 def _link_notes(adjacency: Adjacency | None, ids: NDArray[np.str_]) -> list[Note]:
