@@ -22,21 +22,29 @@ def opened(folder: Path) -> Iterator[None]:
     """Make the folder and hold it against other writers. One that we made but left empty goes."""
     made: list[Path] = []
     try:
-        made = [path for path in (folder, *folder.parents) if not path.exists()]
-        folder.mkdir(parents=True, exist_ok=True)
-        with _locked(folder):
-            yield
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"Cannot save to {folder}: a file is in the way. Name a folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"Cannot save to {folder}: {error.strerror or error}. Nothing there was changed. "
-            "Choose a folder that you can write to and that has room."
-        ) from error
+        with explained(folder, "Nothing there was changed."):
+            made = [path for path in (folder, *folder.parents) if not path.exists()]
+            folder.mkdir(parents=True, exist_ok=True)
+            with _locked(folder):
+                yield
     finally:
         for path in made:
             with suppress(OSError):
                 path.rmdir()
+
+
+@contextmanager
+def explained(folder: Path, what_is_kept: str) -> Iterator[None]:
+    """Turn a failure to write in the folder into a refusal."""
+    try:
+        yield
+    except (FileExistsError, NotADirectoryError):
+        raise InputError(f"Cannot save to {folder}: a file is in the way. Name a folder.") from None
+    except OSError as error:
+        raise InputError(
+            f"Cannot save to {folder}: {error.strerror or error}. {what_is_kept} "
+            "Choose a folder that you can write to and that has room."
+        ) from error
 
 
 def require_writable(folder: Path, names: Iterable[str]) -> None:
@@ -55,7 +63,7 @@ def replace_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str
     started: list[tuple[Path, Path]] = []
     try:
         for name, content in files.items():
-            _write(staging / name, content)
+            write_durably(staging / name, content)
         for source, target in moves:
             started.append((source, target))
             source.replace(target)
@@ -69,8 +77,8 @@ def replace_files(folder: Path, files: Mapping[str, bytes], remove: Iterable[str
     shutil.rmtree(staging, ignore_errors=True)
 
 
-def _write(path: Path, content: bytes) -> None:
-    with path.open("wb") as file:
+def write_durably(path: Path, content: bytes, mode: str = "wb") -> None:
+    with path.open(mode) as file:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())

@@ -9,9 +9,8 @@ import geopandas as gpd
 import pandas as pd
 from numpy.typing import NDArray
 
-from districting.export import tables, verdict
+from districting.export import notebook, tables, verdict
 from districting.geometry.dissolve import dissolve
-from districting.model import notebook
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted, percent_at_most
@@ -139,7 +138,6 @@ class Result:
 
     def summary(self) -> dict[str, Any]:
         """The verdict and the figures as JSON values: the body of summary.json."""
-        scores = {name: value for name, value in vars(self.scores).items() if name != "by_district"}
         table = tables.district_table(self.plan, self.scores)
         return {
             "name": self.units.name,
@@ -155,10 +153,15 @@ class Result:
             "valid": self.valid,
             **asdict(self.validity),
             "problems": list(self.validity.problems),
-            **scores,
+            "caveats": list(self.validity.caveats),
+            **self.scores.to_json(),
             "seconds": float(self.seconds),
             "timings": {stage: float(seconds) for stage, seconds in self.timings.items()},
-            "notes": [*(note.message for note in self.units.report.notes), *self.stages.notes],
+            "notes": [
+                *(note.message for note in self.units.report.notes),
+                *self.stages.notes,
+                *self.validity.caveats,
+            ],
             "districts": tables.json_rows(table),
         }
 

@@ -87,7 +87,7 @@ def _border_lengths(
     keys = pair_keys(borders)
     inexact = ~np.isin(keys, pair_keys(matching.pairs)) | np.isin(keys, pair_keys(slivers.facing))
     flat = matching.unmatched.scaled(scale)
-    segment, other, share = along_slivers(flat, slivers, borders[inexact])
+    segment, other, share = along_slivers(flat, slivers, borders[inexact], matching.pairs)
     km = share * Segments(flat.start / scale, flat.end / scale, flat.owner)[segment].km / 2
     pairs = np.concatenate([matching.pairs, np.column_stack([flat.owner[segment], other])])
     return sum_by_pair(pairs, np.concatenate([matching.km, km]))

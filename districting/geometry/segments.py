@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 import shapely
+from numpy.typing import NDArray
 
 from districting.geometry.shapes import Shapes, km_per_degree
-from districting.model.arrays import Floats, Ints
+from districting.model.arrays import Bools, Floats, Ints
 
 # A large state's blocks have 50 million corners. This many at a time take about 150 MB.
 CORNERS_AT_ONCE = 400_000
@@ -22,7 +23,7 @@ class Segments:
     end: Floats
     owner: Ints
 
-    def __getitem__(self, chosen: np.ndarray) -> "Segments":
+    def __getitem__(self, chosen: Ints | Bools) -> "Segments":
         return Segments(self.start[chosen], self.end[chosen], self.owner[chosen])
 
     @property
@@ -110,6 +111,14 @@ def pair_keys(pairs: Ints) -> Ints:
     return np.minimum(one, other) * 2**32 + np.maximum(one, other)
 
 
+def segment_keys(start: Floats, end: Floats) -> NDArray[np.uint64]:
+    """A hash of each segment, the same in both directions.
+
+    Among a million different segments, two get the same one with a probability of 3 in 10⁸.
+    """
+    return _hashed(start) + _hashed(end)
+
+
 def _west_to_east(shapes: Shapes) -> Iterator[tuple[Floats, Ints]]:
     """Every segment once, in batches that keep equal segments together. See `_take_apart`."""
     west = shapely.bounds(shapes)[:, 0]
@@ -131,7 +140,6 @@ def _take_apart(shapes: Shapes, units: Ints) -> tuple[Floats, Ints]:
     parts, unit_of_part = shapely.get_parts(shapes[units], return_index=True)
     rings, part_of_ring = shapely.get_rings(shapely.orient_polygons(parts), return_index=True)
     points, ring = shapely.get_coordinates(rings, return_index=True)
-    points += 0.0  # Makes −0.0 into 0.0, which has other bits.
     moves = points[:-1] != points[1:]
     first = np.flatnonzero((ring[:-1] == ring[1:]) & (moves[:, 0] | moves[:, 1]))
     owner = units[unit_of_part[part_of_ring]][ring[first]]
@@ -144,13 +152,12 @@ def _as_segments(rows: Floats, serials: Ints) -> Segments:
 
 def _twins(segments: Segments, serials: Ints) -> tuple[Ints, Ints]:
     """Each segment that another repeats, in either direction, and the next that does."""
-    keys = _hashed(segments.start) + _hashed(segments.end)
+    keys = segment_keys(segments.start, segments.end)
     order = np.lexsort((serials, keys))
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)
     return order[repeats], order[repeats + 1]
 
 
-def _hashed(points: Floats) -> np.ndarray:
-    """64 bits a point. Two segments of a batch get the same sum by chance once in 10⁸ batches."""
-    x, y = points.view(np.uint64).T
+def _hashed(points: Floats) -> NDArray[np.uint64]:
+    x, y = (points + 0.0).view(np.uint64).T  # Adding makes −0.0 into 0.0, which has other bits.
     return pd.util.hash_array(pd.util.hash_array(x) ^ y)

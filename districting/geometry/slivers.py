@@ -19,6 +19,8 @@ from districting.model.arrays import Floats, Ints
 
 # In metres. Water that narrow is not drawn.
 HAIRLINE = 5.0
+# Units that draw the rest of their border exactly alike meant any gap wider than this.
+ROUNDING = 1.0
 # A gap up to this wide is an error too if it is so long for its width that no river is like it.
 WIDEST_SEAM = 30.0
 SEAM_TO_GAP = 50
@@ -65,7 +67,7 @@ def find_slivers(unmatched: Segments, perimeters: Floats, areas: Floats) -> Sliv
     inexact, exact = hits.length.sum(), perimeters.sum() - unmatched.lengths.sum()
     is_loose = inexact > LOOSE_SHARE * (inexact + exact)
     usual_error = float(hits.gap.abs().quantile(0.75)) if is_loose else 0.0
-    errors = _sides(hits[hits.gap.between(-HAIRLINE, _widest_error(usual_error))])
+    errors = _sides(hits[hits.gap.between(-HAIRLINE, max(HAIRLINE, ERROR_SPREAD * usual_error))])
     errors = errors[errors.length > BORDER_TO_GAP * np.maximum(errors.gap, usual_error)]
     seams = _sides(hits[hits.gap.between(0, WIDEST_SEAM)])
     seams = seams[seams.length > SEAM_TO_GAP * np.maximum(seams.gap, usual_error)]
@@ -74,31 +76,36 @@ def find_slivers(unmatched: Segments, perimeters: Floats, areas: Floats) -> Sliv
 
 
 def along_slivers(
-    unmatched: Segments, slivers: Slivers, neighbours: Ints
+    unmatched: Segments, slivers: Slivers, neighbours: Ints, exact: Ints
 ) -> tuple[Ints, Ints, Floats]:
-    """Segments that face one of `neighbours` over a sliver, that unit, and the share that does."""
+    """Segments that face one of `neighbours` over a sliver, that unit, and the share that does.
+
+    Args:
+        exact: The pairs that have a segment in common.
+    """
     chosen = np.flatnonzero(np.isin(unmatched.owner, neighbours))
     segments = unmatched[chosen]
     # Every segment gets a probe, however short it is.
     pieces, parent = segments.divide(slivers.spacing[segments.owner])
     hits = _probe(segments, parent, (pieces.start + pieces.end) / 2, slivers.reach)
-    keys, lengths = pair_keys(_pairs(hits)), segments.lengths
-    widest = np.maximum(
-        _widest_error(slivers.usual_error), WIDEST_SEAM * np.isin(keys, pair_keys(slivers.seams))
-    )
-    # A line that was straight in the file's projection bows by up to this much in degrees.
-    bow = np.maximum(lengths[hits.segment], lengths[hits.struck]) ** 2 / (4 * EARTH_RADIUS)
-    hits = hits[np.isin(keys, pair_keys(neighbours)) & (hits.gap <= widest + bow)]
+    hits = hits[np.isin(pair_keys(_pairs(hits)), pair_keys(neighbours))]
     both_ways = [hits[["segment", "struck"]].to_numpy(), hits[["struck", "segment"]].to_numpy()]
     one, other = np.divmod(np.unique(np.concatenate(both_ways) @ [2**32, 1]), 2**32)
-    share = _share_alongside(segments[one], segments[other])
+
+    keys = pair_keys(np.column_stack([segments.owner[one], segments.owner[other]]))
+    widest = np.where(np.isin(keys, pair_keys(slivers.seams)), WIDEST_SEAM, HAIRLINE)
+    widest[np.isin(keys, pair_keys(exact))] = ROUNDING
+    widest = np.maximum(widest, ERROR_SPREAD * slivers.usual_error)
+    share, gap = _alongside(segments[one], segments[other])
+    share *= gap <= widest + _bow(np.maximum(segments[one].lengths, segments[other].lengths))
     # Two segments may flank the same stretch, which can leave the perimeter only once.
     share /= np.maximum(np.bincount(one, share)[one], 1)
     return chosen[one], segments.owner[other], share
 
 
-def _widest_error(usual_error: float) -> float:
-    return max(HAIRLINE, ERROR_SPREAD * usual_error)
+def _bow(lengths: Floats) -> Floats:
+    """How far a line that was straight in a file's projection can be from straight in degrees."""
+    return lengths**2 / (4 * EARTH_RADIUS)
 
 
 def _pairs(table: pd.DataFrame) -> Ints:
@@ -155,14 +162,14 @@ def _space_out(segments: Segments, spacing: Floats) -> tuple[Ints, Floats]:
     return segment, under.end + back[:, None] * (under.start - under.end)
 
 
-def _share_alongside(segments: Segments, others: Segments) -> Floats:
-    """The share of each segment that its other covers, projected at right angles onto it."""
-    forward = (segments.end - segments.start) / segments.lengths[:, None] ** 2
-    far, near = (
-        ((point - segments.start) * forward).sum(axis=1).clip(0, 1)
-        for point in (others.start, others.end)
-    )
-    return far - near
+def _alongside(segments: Segments, others: Segments) -> tuple[Floats, Floats]:
+    """The share of each segment that its other runs back along, and the gap halfway along that."""
+    forward, lengths = segments.end - segments.start, segments.lengths
+    start, end = others.start - segments.start, others.end - segments.start
+    far, near = ((point * forward).sum(axis=1) / lengths**2 for point in (start, end))
+    high, low = far.clip(0, 1), near.clip(0, 1)
+    beside = end + (start - end) * (((low + high) / 2 - near) / (far - near))[:, None]
+    return high - low, _cross(beside, forward) / lengths
 
 
 def _cross(one: Floats, other: Floats) -> Floats:

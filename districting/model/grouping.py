@@ -2,9 +2,13 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from districting.model.arrays import Ints
+from districting.model.units import Units
 
 NO_GROUP = -1
+COUNTY = "county"
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,3 +29,13 @@ class Grouping:
     names: tuple[str, ...]
     singular: str
     plural: str
+
+
+def county_grouping(units: Units) -> Grouping | None:
+    """None where the units' counties are not known."""
+    if units.counties is None:
+        return None
+    found, labels = np.unique(units.counties, return_inverse=True)
+    codes = tuple(found.tolist())
+    names = tuple(units.county_names.get(code, f"County {code}") for code in codes)
+    return Grouping(COUNTY, labels.astype(np.int64), codes, names, "county", "counties")

@@ -1,10 +1,12 @@
 """A plan, and what is known about it."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import pandas as pd
 
 from districting.model.arrays import Ints
+from districting.model.splits import Splits
 
 UNASSIGNED = -1
 
@@ -29,18 +31,22 @@ class Validity:
     """The verdict of the check. `contiguous` is None for points, which have no borders.
 
     `problems` holds one sentence per failure, naming the district and the units by ID.
+    `caveats` say what a district's contiguity rests on, where that is not plain on the map.
+    `balanced` is None where the plan is known only roughly, and `locks_kept` without locks.
     """
 
     complete: bool
     has_k_districts: bool
-    balanced: bool
+    balanced: bool | None
     contiguous: bool | None
     problems: tuple[str, ...] = ()
+    locks_kept: bool | None = None
+    caveats: tuple[str, ...] = ()
 
     @property
     def valid(self) -> bool:
-        broken = self.contiguous is False
-        return self.complete and self.has_k_districts and self.balanced and not broken
+        broken = self.contiguous is False or self.locks_kept is False
+        return self.complete and self.has_k_districts and bool(self.balanced) and not broken
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +60,10 @@ class Scores:
         max_deviation: The largest |population / ideal − 1|, which ε bounds.
         deviation_range: (largest − smallest) / ideal, as courts and Dave's Redistricting use.
         mean_distance_km: From a person to their district's centre.
+        counties_split: The counties in two districts or more.
+        county_splits: The sum, over the counties, of their districts less one.
+        range_people: The largest district's people less the smallest's.
+        splits: A report for each grouping that is kept whole, and for the counties.
     """
 
     by_district: pd.DataFrame
@@ -64,3 +74,12 @@ class Scores:
     mean_reock: float | None
     cut_edges: int | None
     counties_split: int | None
+    county_splits: int | None = None
+    range_people: float = 0.0
+    least_polsby_popper: float | None = None
+    splits: tuple[Splits, ...] = ()
+
+    def to_json(self) -> dict[str, Any]:
+        """The measures of the whole plan."""
+        measures = {name: value for name, value in vars(self).items() if name != "by_district"}
+        return measures | {"splits": [report.to_json() for report in self.splits]}

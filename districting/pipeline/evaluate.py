@@ -47,7 +47,7 @@ def check(run: Run) -> Result:
         objective,
         run.lower_bound,
         validity.check(units, labels, names, parameters),
-        measure(units, plan, parameters),
+        measure(units, plan, parameters, run.groupings),
         run.stages,
         {**run.timings, "check": time.perf_counter() - began},
         groupings=run.groupings,

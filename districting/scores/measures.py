@@ -1,16 +1,22 @@
 """Measures of a plan, by district and in all."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 
+from districting.model.grouping import COUNTY, Grouping, county_grouping
 from districting.model.parameters import Parameters
 from districting.model.plan import UNASSIGNED, Plan, Scores
 from districting.model.units import Units
 from districting.scores.compactness import compactness
+from districting.scores.splits import find_splits, pieces
 from districting.scores.sums import by_district, ratio
 
 
-def measure(units: Units, plan: Plan, parameters: Parameters) -> Scores:
+def measure(
+    units: Units, plan: Plan, parameters: Parameters, groupings: Sequence[Grouping] = ()
+) -> Scores:
     """Score the districts. Units that are in none of them count only towards the ideal."""
     labels, count = plan.labels, len(plan.names)
     population = by_district(labels, units.population, count)
@@ -30,17 +36,19 @@ def measure(units: Units, plan: Plan, parameters: Parameters) -> Scores:
             "MEAN_KM": ratio(person_km, population),
         }
     )
-    cut_edges = counties_split = None
+    cut_edges = None
     table = table.assign(**compactness(units, labels, count))
     if units.adjacency is not None:
         sides = labels[units.adjacency.borders]
         cut = sides[(sides[:, 0] != sides[:, 1]) & (sides != UNASSIGNED).all(axis=1)]
         table["CUT_EDGES"], cut_edges = np.bincount(cut.ravel(), minlength=count), len(cut)
-    if units.counties is not None:
-        county = np.unique(units.counties, return_inverse=True)[1]
-        pieces = np.unique((county * count + labels)[labels != UNASSIGNED])
-        table["COUNTIES"] = np.bincount(pieces % count, minlength=count)
-        counties_split = int((np.bincount(pieces // count) > 1).sum())
+    by_name = {grouping.name: grouping for grouping in groupings}
+    if counties := by_name.get(COUNTY) or county_grouping(units):
+        by_name[COUNTY] = counties
+        table["COUNTIES"] = np.bincount(
+            pieces(counties, plan, units.population)[1], minlength=count
+        )
+    splits = {name: find_splits(units, plan, each, parameters) for name, each in by_name.items()}
     return Scores(
         by_district=table,
         max_deviation=float(np.abs(deviation).max()),
@@ -49,5 +57,9 @@ def measure(units: Units, plan: Plan, parameters: Parameters) -> Scores:
         mean_polsby_popper=float(table["POLSBY"].mean()) if "POLSBY" in table else None,
         mean_reock=float(table["REOCK"].mean()) if "REOCK" in table else None,
         cut_edges=cut_edges,
-        counties_split=counties_split,
+        counties_split=len(splits[COUNTY].groups) if counties else None,
+        county_splits=splits[COUNTY].total if counties else None,
+        range_people=float(np.ptp(population)),
+        least_polsby_popper=float(table["POLSBY"].min()) if "POLSBY" in table else None,
+        splits=tuple(splits.values()),
     )

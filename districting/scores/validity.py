@@ -3,35 +3,56 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
-from districting.model.adjacency import symmetric_matrix
-from districting.model.arrays import Ints
+from districting.model.arrays import Floats, Ints
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted, people, percent
 from districting.model.plan import UNASSIGNED, Validity
 from districting.model.units import Units
+from districting.scores.contiguity import judge_contiguity
+from districting.scores.naming import describe_units
+from districting.scores.sums import by_district
 
 # Forgives rounding in population / ideal, and is far less than one person anywhere.
 ROUNDING = 1e-12
-IDS_NAMED = 10
 
 
-def check(units: Units, labels: Ints, names: Sequence[str], parameters: Parameters) -> Validity:
-    """Whether every unit is in one of k balanced, contiguous districts, and if not, why not."""
+def check(
+    units: Units,
+    labels: Ints,
+    names: Sequence[str],
+    parameters: Parameters,
+    *,
+    locks: Ints | None = None,
+    by_land_mass: bool = False,
+) -> Validity:
+    """Whether every unit is in one of k balanced, contiguous districts, and if not, why not.
+
+    Args:
+        locks: (n,) the district that each unit must be in, or UNASSIGNED where it is free.
+        by_land_mass: For a plan that someone else drew, whose islands need not follow our links.
+    """
     labels = np.asarray(labels)
     if labels.shape != (len(units),) or labels.min() < UNASSIGNED or labels.max() >= len(names):
         raise ValueError("labels must give each unit a position in names, or UNASSIGNED.")
     unassigned = _unassigned(units, labels)
     miscounted = _miscounted(labels, names, parameters.k)
     unbalanced = _unbalanced(units, labels, names, parameters)
-    broken = [] if units.adjacency is None else _broken(units, units.adjacency.edges, labels, names)
+    broken: list[str] = []
+    caveats: list[str] = []
+    if units.adjacency is not None:
+        broken, caveats = judge_contiguity(
+            units, units.adjacency, labels, names, by_land_mass=by_land_mass
+        )
+    unlocked = [] if locks is None else _unlocked(units, labels, names, locks)
     return Validity(
         complete=not unassigned,
         has_k_districts=not miscounted,
         balanced=not unbalanced,
         contiguous=None if units.adjacency is None else not broken,
-        problems=(*unassigned, *miscounted, *unbalanced, *broken),
+        problems=(*unassigned, *miscounted, *unbalanced, *broken, *unlocked),
+        locks_kept=None if locks is None else not unlocked,
+        caveats=tuple(caveats),
     )
 
 
@@ -39,7 +60,7 @@ def _unassigned(units: Units, labels: Ints) -> list[str]:
     left_out = labels == UNASSIGNED
     if not left_out.any():
         return []
-    return [f"No district holds {_describe(units, np.flatnonzero(left_out))}."]
+    return [f"No district holds {describe_units(units, np.flatnonzero(left_out))}."]
 
 
 def _miscounted(labels: Ints, names: Sequence[str], k: int) -> list[str]:
@@ -57,9 +78,10 @@ def _miscounted(labels: Ints, names: Sequence[str], k: int) -> list[str]:
 def _unbalanced(
     units: Units, labels: Ints, names: Sequence[str], parameters: Parameters
 ) -> list[str]:
-    assigned = labels != UNASSIGNED
-    totals = np.bincount(labels[assigned], units.population[assigned], len(names))
+    totals = by_district(labels, units.population, len(names))
     ideal = units.total_population / parameters.k
+    if parameters.max_range is not None:
+        return _too_far_apart(totals, names, parameters.max_range + ROUNDING * ideal)
     deviations = totals / ideal - 1 if ideal else np.zeros(len(names))
     return [
         f"District {name} has {people(total)}, "
@@ -71,24 +93,21 @@ def _unbalanced(
     ]
 
 
-def _broken(units: Units, edges: Ints, labels: Ints, names: Sequence[str]) -> list[str]:
-    inside = edges[labels[edges[:, 0]] == labels[edges[:, 1]]]
-    _, piece_of = connected_components(symmetric_matrix(inside, len(units)), directed=False)
-    problems = []
-    for district, name in enumerate(names):
-        members = np.flatnonzero(labels == district)
-        pieces, piece, sizes = np.unique(piece_of[members], return_inverse=True, return_counts=True)
-        if len(pieces) > 1:
-            main = np.lexsort((sizes, np.bincount(piece, units.population[members])))[-1]
-            problems.append(
-                f"District {name} is in {len(pieces)} pieces. Cut off from its main part: "
-                f"{_describe(units, members[piece != main])}."
-            )
-    return problems
+def _too_far_apart(totals: Floats, names: Sequence[str], max_range: float) -> list[str]:
+    if np.ptp(totals) <= max_range:
+        return []
+    largest, smallest = totals.argmax(), totals.argmin()
+    return [
+        f"District {names[largest]} has {people(totals[largest])} and district {names[smallest]} "
+        f"has {totals[smallest]:,.0f}: a range of {np.ptp(totals):,.10g}, where {max_range:,.0f} "
+        "is allowed."
+    ]
 
 
-def _describe(units: Units, positions: Ints) -> str:
-    named = units.ids[positions[:IDS_NAMED]]
-    rest = f" and {len(positions) - IDS_NAMED:,} more" if len(positions) > IDS_NAMED else ""
-    population = people(units.population[positions].sum())
-    return f"{counted(len(positions), 'unit')} with {population} ({', '.join(named)}{rest})"
+def _unlocked(units: Units, labels: Ints, names: Sequence[str], locks: Ints) -> list[str]:
+    strayed = (locks != UNASSIGNED) & (locks != labels)
+    return [
+        f"Locked to district {names[district]}, but not in it: "
+        f"{describe_units(units, np.flatnonzero(strayed & (locks == district)))}."
+        for district in np.unique(locks[strayed])
+    ]

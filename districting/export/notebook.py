@@ -8,10 +8,10 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from districting.export.tables import FORMATS
 from districting.model.arrays import Floats
 from districting.model.phrases import counted
 from districting.model.plan import UNASSIGNED, Plan
-from districting.model.tables import FORMATS
 from districting.model.units import Units
 
 MAP_PIXELS = 420

@@ -1,0 +1,93 @@
+"""Whether each district is in one piece, and what that verdict rests on."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from districting.geometry.islands import land_masses
+from districting.geometry.parts import parts_of
+from districting.model.adjacency import Adjacency
+from districting.model.arrays import Bools, Ints
+from districting.model.phrases import counted
+from districting.model.plan import UNASSIGNED
+from districting.model.units import Units
+from districting.scores.naming import describe_units, listed
+
+
+def judge_contiguity(
+    units: Units, adjacency: Adjacency, labels: Ints, names: Sequence[str], *, by_land_mass: bool
+) -> tuple[list[str], list[str]]:
+    """A problem for each district that is in pieces, and caveats on those that are not.
+
+    Islands are joined by their links or, `by_land_mass`, may go with any district.
+    """
+    linked = _pieces(adjacency.edges, labels)
+    piece, mass = linked, np.zeros(len(units), np.int64)
+    if by_land_mass:
+        piece, mass = _pieces(adjacency.borders, labels), land_masses(adjacency.borders, len(units))
+    cut_off = _cut_off(units, labels, piece, mass)
+    broken = np.unique(labels[cut_off])
+    problems = []
+    for district in broken:
+        strays = np.flatnonzero(cut_off & (labels == district))
+        problems.append(
+            f"District {names[district]} is in {len(np.unique(piece[strays])) + 1} pieces. "
+            f"Cut off from its main part: {describe_units(units, strays)}."
+        )
+    whole = np.where(np.isin(labels, broken), UNASSIGNED, labels)
+    caveats = _over_water(units, whole, linked, names) if by_land_mass else []
+    return problems, caveats + _through_multipart_units(units, whole, names)
+
+
+def _pieces(edges: Ints, labels: Ints) -> Ints:
+    return land_masses(edges[labels[edges[:, 0]] == labels[edges[:, 1]]], len(labels))
+
+
+def _cut_off(units: Units, labels: Ints, piece: Ints, mass: Ints) -> Bools:
+    """The units outside the most populous piece that their district has on their land mass."""
+    first = np.unique(piece, return_index=True)[1]
+    order = np.lexsort((np.bincount(piece), np.bincount(piece, units.population)))
+    places = pd.DataFrame({"district": labels[first], "mass": mass[first]}).iloc[order]
+    is_lesser = places.duplicated(keep="last").sort_index().to_numpy()
+    return is_lesser[piece] & (labels != UNASSIGNED)
+
+
+def _over_water(units: Units, labels: Ints, linked: Ints, names: Sequence[str]) -> list[str]:
+    islands = _cut_off(units, labels, linked, np.zeros(len(units), np.int64))
+    if not islands.any():
+        return []
+    return [
+        f"Islands may go with any district, so contiguity is judged on each land mass by itself. "
+        f"In {_districts(labels[islands], names)}, water separates "
+        f"{describe_units(units, np.flatnonzero(islands))} from the rest, and not at the shortest "
+        "crossing."
+    ]
+
+
+def _through_multipart_units(units: Units, labels: Ints, names: Sequence[str]) -> list[str]:
+    """A unit's offshore part is no caveat, unless it joins the unit to others."""
+    parts = parts_of(units)
+    if parts is None or len(parts.units) == len(units):
+        return []
+    owner, lesser = parts.units, np.arange(len(units), len(parts.units))
+    piece, mass = _pieces(parts.borders, labels[owner]), land_masses(parts.borders, len(owner))
+    apart = (piece[lesser] != piece[owner[lesser]]) & (labels[owner[lesser]] != UNASSIGNED)
+    matters = (mass[lesser] == mass[owner[lesser]]) | np.isin(piece[lesser], piece[: len(units)])
+    joining = np.unique(owner[lesser[apart & matters]])
+    if not len(joining):
+        return []
+    sizes = np.bincount(owner)
+    some = listed(
+        [f"{units.ids[unit]} is in {counted(sizes[unit], 'part')}" for unit in joining], 3
+    )
+    verb = "is" if len(np.unique(labels[joining])) == 1 else "are"
+    return [
+        f"Contiguity is judged by unit, and {some}. So {_districts(labels[joining], names)} "
+        f"{verb} in two or more pieces on the map."
+    ]
+
+
+def _districts(labels: Ints, names: Sequence[str]) -> str:
+    named = [names[label] for label in np.unique(labels)]
+    return f"{'district' if len(named) == 1 else 'districts'} {listed(named)}"
