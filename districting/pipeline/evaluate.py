@@ -39,6 +39,17 @@ def check(run: Run) -> Result:
     )
     centres, objective = centres_and_objective(units, parameters, labels)
     plan = Plan(labels, centres, names)
+    start = run.start
+    verdict = validity.check(
+        units,
+        labels,
+        names,
+        parameters,
+        locks=start.locks if start and start.locked.any() else None,
+        locked_districts=start.locked_districts if start else (),
+        # Districts that come with names were drawn, or begun, by someone else.
+        by_land_mass=bool(run.names),
+    )
     control.tick()
     return Result(
         units,
@@ -46,7 +57,7 @@ def check(run: Run) -> Result:
         plan,
         objective,
         run.lower_bound,
-        validity.check(units, labels, names, parameters),
+        verdict,
         measure(units, plan, parameters, run.groupings),
         run.stages,
         {**run.timings, "check": time.perf_counter() - began},

@@ -4,9 +4,8 @@ import numpy as np
 import shapely
 
 from districting.geometry.outlines import outlines_of
-from districting.geometry.shapes import Shapes, local_projection, project
 from districting.model.arrays import Floats, Ints
-from districting.model.units import Units
+from districting.model.units import Units, earth_centred
 from districting.scores.sums import by_district, ratio
 
 # Far above the rounding error in a perimeter less its borders, as a share of the perimeter.
@@ -22,17 +21,22 @@ def compactness(units: Units, labels: Ints, count: int) -> dict[str, Floats]:
     scores = {"POLSBY": ratio(4 * np.pi * area, by_district(labels, exposed, count) ** 2)}
     if units.shapes is not None:
         on_edge = np.abs(exposed) > LEAST_EXPOSED * outlines.perimeters
-        shapes, owners = units.shapes[on_edge], labels[on_edge]
-        radii = np.array([_radius_km(shapes[owners == district]) for district in range(count)])
+        parts, unit = shapely.get_parts(units.shapes[on_edge], return_index=True)
+        lonlat, part = shapely.get_coordinates(shapely.convex_hull(parts), return_index=True)
+        corners, owners = earth_centred(lonlat), labels[on_edge][unit[part]]
+        radii = np.array([_radius(corners[owners == district]) for district in range(count)])
         scores["REOCK"] = ratio(area, np.pi * radii**2)
     # Overlapping units count their common area twice, which must not lift a score above a disc's.
     return {name: np.minimum(values, 1) for name, values in scores.items()}
 
 
-def _radius_km(shapes: Shapes) -> float:
-    """Of the smallest circle around the shapes, in an equal-area projection about them."""
-    if len(shapes) == 0:
+def _radius(corners: Floats) -> float:
+    """Of the smallest circle around earth-centred points, in an equal-area projection on them."""
+    if len(corners) < 2:
         return 0.0
-    corners = shapely.get_coordinates(shapely.convex_hull(shapely.get_parts(shapes)))
-    flat = project(local_projection("laea", corners), corners)
-    return float(shapely.minimum_bounding_radius(shapely.linestrings(flat))) / 1000
+    middle = (corners.min(axis=0) + corners.max(axis=0)) / 2
+    up = middle / np.linalg.norm(middle)
+    cosine = corners @ up / np.linalg.norm(corners, axis=1)
+    plane = np.linalg.svd(up[None])[2][1:]
+    flat = (corners - middle) @ plane.T * np.sqrt(2 / (1 + cosine))[:, None]
+    return float(shapely.minimum_bounding_radius(shapely.linestrings(flat)))

@@ -24,12 +24,14 @@ def check(
     parameters: Parameters,
     *,
     locks: Ints | None = None,
+    locked_districts: Sequence[int] = (),
     by_land_mass: bool = False,
 ) -> Validity:
     """Whether every unit is in one of k balanced, contiguous districts, and if not, why not.
 
     Args:
         locks: (n,) the district that each unit must be in, or UNASSIGNED where it is free.
+        locked_districts: Those that may hold no unit but the ones locked to them.
         by_land_mass: For a plan that someone else drew, whose islands need not follow our links.
     """
     labels = np.asarray(labels)
@@ -44,7 +46,7 @@ def check(
         broken, caveats = judge_contiguity(
             units, units.adjacency, labels, names, by_land_mass=by_land_mass
         )
-    unlocked = [] if locks is None else _unlocked(units, labels, names, locks)
+    unlocked = [] if locks is None else _unlocked(units, labels, names, locks, locked_districts)
     return Validity(
         complete=not unassigned,
         has_k_districts=not miscounted,
@@ -104,10 +106,17 @@ def _too_far_apart(totals: Floats, names: Sequence[str], max_range: float) -> li
     ]
 
 
-def _unlocked(units: Units, labels: Ints, names: Sequence[str], locks: Ints) -> list[str]:
+def _unlocked(
+    units: Units, labels: Ints, names: Sequence[str], locks: Ints, locked_districts: Sequence[int]
+) -> list[str]:
     strayed = (locks != UNASSIGNED) & (locks != labels)
+    gained = np.isin(labels, locked_districts) & (locks != labels)
     return [
         f"Locked to district {names[district]}, but not in it: "
         f"{describe_units(units, np.flatnonzero(strayed & (locks == district)))}."
         for district in np.unique(locks[strayed])
+    ] + [
+        f"District {names[district]} is locked, but has gained "
+        f"{describe_units(units, np.flatnonzero(gained & (labels == district)))}."
+        for district in np.unique(labels[gained])
     ]
