@@ -25,7 +25,7 @@ import pandas as pd
 from districting import Result, Units, load, solve
 from districting.data.census.states import STATES, find_state
 from districting.pipeline import warm_up
-from districting.solver.runtime.cache import forget
+from districting.solver.runtime.cache import clear_stage_cache
 from districting.solver.runtime.threads import set_thread_count, thread_count
 from districting.study.paper import INSTANCES
 
@@ -95,7 +95,7 @@ def reference(name: str) -> pd.DataFrame | None:
 
 
 def cold_solve(units: Units, k: int | None = None, **options: Any) -> Result:
-    forget()
+    clear_stage_cache()
     return solve(units, k, **options)
 
 

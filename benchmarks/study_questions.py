@@ -14,11 +14,11 @@ import pandas as pd
 
 from districting.model.parameters import Method, Parameters
 from districting.pipeline import paper, prove, solve, warm_up
-from districting.pipeline.problem import terrain_for
+from districting.pipeline.problem import instance_for
 from districting.pipeline.run import Run
 from districting.solver.refine import descend_from
 from districting.solver.relax import relax
-from districting.solver.runtime.cache import forget
+from districting.solver.runtime.cache import clear_stage_cache
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.threads import set_thread_count
 from districting.study.grid import Instance
@@ -37,7 +37,7 @@ TIE = 1e-3
 
 def _start(instance: Instance, method: Method, tolerance: float) -> Finding:
     """The paper's stages from cold, and then one refinement from their centres alone."""
-    forget()
+    clear_stage_cache()
     run = paper.prune(Run(instance.units, Parameters(instance.k, method=method)))
     assert run.stages.pruning
     seconds = None
@@ -47,10 +47,10 @@ def _start(instance: Instance, method: Method, tolerance: float) -> Finding:
         run, seconds = run.with_stages(relaxation=found), time.perf_counter() - began
     stages, refined = paper.assign(paper.select_centres(run)).stages, None
     if stages.selection is not None:
-        terrain = terrain_for(instance.units, run.problem)
+        posed = instance_for(instance.units, run.problem)
         prices, rng = np.zeros(instance.k), np.random.default_rng(0)
-        draft = descend_from(terrain, stages.selection.centres, prices, rng)
-        refined = draft.cost if draft.excess == 0 else None
+        solution = descend_from(posed, stages.selection.centres, prices, rng)
+        refined = solution.cost if solution.excess == 0 else None
     return {
         "seconds": seconds,
         "lp": stages.relaxation and stages.relaxation.value,

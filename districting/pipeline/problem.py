@@ -10,7 +10,7 @@ from districting.model.phrases import counted, people
 from districting.model.units import Units
 from districting.solver.graph import graph_from
 from districting.solver.problem import Problem, imbalance_penalty
-from districting.solver.refine.descend import Terrain
+from districting.solver.refine.solution import Instance
 
 MAX_UNITS = 150_000
 MAX_DISTRICTS = 1_000
@@ -36,9 +36,9 @@ def _within(band: tuple[float, float], units: Units, parameters: Parameters) -> 
     return Problem(points, population, parameters.k, lower, upper, parameters.alpha)
 
 
-def terrain_for(units: Units, problem: Problem) -> Terrain:
+def instance_for(units: Units, problem: Problem) -> Instance:
     graph = None if units.adjacency is None else graph_from(units.adjacency.matrix(len(units)))
-    return Terrain(problem, graph, imbalance_penalty(problem))
+    return Instance(problem, graph, imbalance_penalty(problem))
 
 
 def district_count(units: Units, k: int | None) -> int:

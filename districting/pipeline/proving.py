@@ -15,7 +15,7 @@ from districting.model.parameters import DEFAULT_TARGET_GAP, require_proof_budge
 from districting.model.progress import OnProgress, Progress
 from districting.model.stages import Proof
 from districting.pipeline.evaluate import check
-from districting.pipeline.problem import pose_for_bound, terrain_for
+from districting.pipeline.problem import instance_for, pose_for_bound
 from districting.pipeline.run import Run
 from districting.solver.prove import Step, close_gap
 
@@ -91,8 +91,8 @@ def _steps(result: Result, target_gap: float, halted: Callable[[], bool]) -> Ite
     plain = not (parameters.has_rules or parameters.max_range is not None or result.start)
     improvable = plain and parameters.method == "refined" and not result.imported
     labels = result.plan.labels if improvable else None
-    terrain = terrain_for(units, pose_for_bound(units, parameters))
-    yield from close_gap(terrain, labels, result.objective, target_gap, halted)
+    instance = instance_for(units, pose_for_bound(units, parameters))
+    yield from close_gap(instance, labels, result.objective, target_gap, halted)
 
 
 def _joined(earlier: Proof | None, later: Proof) -> Proof:

@@ -22,7 +22,7 @@ from districting.model.progress import OnProgress
 from districting.model.stages import Stages
 from districting.model.units import Units
 from districting.pipeline.evaluate import bound, check
-from districting.pipeline.precompiling import ensure_compiled
+from districting.pipeline.precompiling import warm_up
 from districting.pipeline.run import Run, begin_stage
 
 
@@ -60,7 +60,7 @@ def score(
     )
     k = len(names) if k is None else k
     parameters = Parameters(k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range)
-    ensure_compiled()
+    warm_up(progress, stop)
     run = Run(units, parameters, (), progress, stop, labels, tuple(names))
     run = run.with_notes(*(note.message for note in report.notes))
     return replace(check(bound(run)), imported=True)

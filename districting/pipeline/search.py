@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from districting.pipeline.problem import terrain_for
+from districting.pipeline.problem import instance_for
 from districting.pipeline.run import Run, stage
 from districting.solver import refine as refining
 from districting.solver.runtime.control import Control
@@ -16,7 +16,7 @@ def refine(run: Run, control: Control) -> Run:
         )
     selection = run.stages.selection
     centres = None if selection is None else selection.centres
-    terrain = terrain_for(run.units, run.problem)
+    instance = instance_for(run.units, run.problem)
     return replace(
-        run, labels=refining.refine(terrain, centres, run.parameters.seed, control).labels
+        run, labels=refining.refine(instance, centres, run.parameters.seed, control).labels
     )

@@ -24,7 +24,7 @@ from districting.model.units import Units
 from districting.pipeline import paper, proving, search
 from districting.pipeline.evaluate import bound, check
 from districting.pipeline.failures import out_of_balance
-from districting.pipeline.precompiling import ensure_compiled
+from districting.pipeline.precompiling import warm_up
 from districting.pipeline.problem import district_count, require_applicable, require_possible
 from districting.pipeline.run import Run
 
@@ -96,7 +96,7 @@ def draw(
     """The stages in order. Each is skipped where the request has no need of it."""
     require_applicable(units, parameters)
     require_possible(units, parameters)
-    ensure_compiled()
+    warm_up(progress, stop)
     run = Run(units, parameters, (), progress, stop, start=start)
     run = paper.prune(run)
     run = paper.relax(run)

@@ -7,6 +7,8 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.problem import Problem, power
 from districting.solver.runtime.compiled import kernel
 
+_TINY = 1e-200  # Keeps a division by a weight or a distance of zero finite.
+
 
 def distinct_nearest(points: Floats, places: Floats) -> Ints:
     """For each place, the nearest point that no earlier place took."""
@@ -47,7 +49,7 @@ def best_centres(problem: Problem, labels: Ints, exact: bool) -> Ints:
 def best_centre(
     problem: Problem, members: Ints, weights: Floats, eligible: Bools, exact: bool
 ) -> int:
-    """The best of the eligible members. Uses up `eligible`.
+    """The best of the eligible members. Overwrites `eligible`.
 
     At α = 2 it is the one nearest the centre of population. Otherwise the cost is convex, so the
     gradient at each unit tried rules out about half of those left.
@@ -62,7 +64,7 @@ def best_centre(
             problem.points[unit, 1],
             problem.points[unit, 2],
         )
-        weight = weights[i] + 1e-200
+        weight = weights[i] + _TINY
         x, y, z, total = x + weight * xs[i], y + weight * ys[i], z + weight * zs[i], total + weight
     best, least = 0, np.inf
     while total > 0:
@@ -101,6 +103,6 @@ def _cost_and_gradient(
         dx, dy, dz = x - xs[i], y - ys[i], z - zs[i]
         squared = dx * dx + dy * dy + dz * dz
         term = weights[i] * power(squared, alpha)
-        pull = alpha * term / (squared + 1e-200)
-        cost, gx, gy, gz = cost + term, gx + pull * dx, gy + pull * dy, gz + pull * dz
+        slope = alpha * term / (squared + _TINY)
+        cost, gx, gy, gz = cost + term, gx + slope * dx, gy + slope * dy, gz + slope * dz
     return cost, gx, gy, gz

@@ -1,4 +1,4 @@
-"""A smaller stand-in for a large problem: the paper's nested design."""
+"""Grouping units into cells, for a smaller problem of the same form: the paper's nested design."""
 
 import heapq
 from dataclasses import dataclass
@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.problem import Problem
+from districting.solver.problem import EMPTY_WEIGHT, Problem
 from districting.solver.runtime.compiled import kernel
 
 
 @dataclass(frozen=True, eq=False)
 class Coarsening:
-    """A problem with one point a cell, each unit's cell, and the unit in each cell's middle."""
+    """A problem with one point a cell, each unit's cell, and the unit nearest each cell's point."""
 
     problem: Problem
     cells: Ints
-    seats: Ints
+    representatives: Ints
 
 
 def coarsen(problem: Problem, cell_count: int) -> Coarsening:
@@ -24,7 +24,7 @@ def coarsen(problem: Problem, cell_count: int) -> Coarsening:
     points, population = problem.points, problem.population
     if len(points) <= cell_count:
         return Coarsening(problem, np.arange(len(points)), np.arange(len(points)))
-    weights = population + 1e-9 * population.mean()  # Gives empty cells a centre too.
+    weights = population + EMPTY_WEIGHT * population.mean()
     cells = _bisect(points, weights, cell_count)
     sums = np.column_stack([np.bincount(cells, weights * axis) for axis in points.T])
     middles = sums / np.bincount(cells, weights)[:, None]
@@ -39,13 +39,13 @@ def coarsen(problem: Problem, cell_count: int) -> Coarsening:
 def _bisect(points: Floats, weights: Floats, cell_count: int) -> Ints:
     """Halve the most populous cell until half the cells exist, then the most spread out.
 
-    So cities get enough cells to be divided, and the countryside, where the cost lies, stays sharp.
+    Cities then have enough cells to be divided, and rural cells, which cost most, stay small.
     """
     order = np.arange(len(points))
     spare = np.empty_like(order)
     leaves = [(0.0, 0, len(points))]
     for by_spread, target in ((False, cell_count // 2), (True, cell_count)):
-        leaves = [(-_urgency(points, weights, order[a:b], by_spread), a, b) for _, a, b in leaves]
+        leaves = [(-_priority(points, weights, order[a:b], by_spread), a, b) for _, a, b in leaves]
         heapq.heapify(leaves)
         while len(leaves) < target and leaves[0][0] < 0:
             _, start, end = heapq.heappop(leaves)
@@ -54,7 +54,7 @@ def _bisect(points: Floats, weights: Floats, cell_count: int) -> Ints:
                 heapq.heappush(leaves, (0.0, start, end))
                 continue
             for a, b in ((start, middle), (middle, end)):
-                heapq.heappush(leaves, (-_urgency(points, weights, order[a:b], by_spread), a, b))
+                heapq.heappush(leaves, (-_priority(points, weights, order[a:b], by_spread), a, b))
     cells = np.empty_like(order)
     for cell, (_, start, end) in enumerate(leaves):
         for position in range(start, end):
@@ -76,7 +76,7 @@ def _moments(points: Floats, weights: Floats, members: Ints, axis: int) -> tuple
 
 
 @kernel
-def _urgency(points: Floats, weights: Floats, members: Ints, by_spread: bool) -> float:
+def _priority(points: Floats, weights: Floats, members: Ints, by_spread: bool) -> float:
     if len(members) < 2:
         return 0.0
     total = spread = 0.0

@@ -1,4 +1,4 @@
-"""The adjacency graph as kernels see it, and making districts whole on it."""
+"""The adjacency graph as kernels see it, and making districts contiguous on it."""
 
 import heapq
 from typing import NamedTuple
@@ -42,7 +42,7 @@ def subgraph(graph: Graph, units: Ints) -> Graph:
 
 @kernel
 def largest_pieces(graph: Graph, labels: Ints, population: Floats, k: int) -> Ints:
-    """The labels of each district's most populous connected piece, and -1 for its strays."""
+    """The labels of each district's most populous connected piece, and -1 for its other pieces."""
     n = len(labels)
     pieces, queue = np.full(n, -1), np.empty(n, np.int64)
     main, most = np.full(k, -1), np.full(k, -1.0)
@@ -66,9 +66,9 @@ def largest_pieces(graph: Graph, labels: Ints, population: Floats, k: int) -> In
 
 @kernel
 def grow(problem: Problem, graph: Graph, labels: Ints, centres: Ints, prices: Floats) -> None:
-    """Spread the districts over the units labelled -1, border by border, cheapest claim first."""
-    claims = [(0.0, 0, 0)]
-    claims.pop()
+    """Add the units labelled -1 to districts that they touch, least reduced cost first."""
+    frontier = [(0.0, 0, 0)]
+    frontier.pop()
     waiting = [unit for unit in range(len(labels)) if labels[unit] >= 0]
     while waiting:
         unit = waiting.pop()
@@ -76,37 +76,37 @@ def grow(problem: Problem, graph: Graph, labels: Ints, centres: Ints, prices: Fl
         for other in graph.neighbours[graph.starts[unit] : graph.starts[unit + 1]]:
             if labels[other] < 0:
                 cost = power(squared_distance(problem.points, other, centres[d]), problem.alpha)
-                heapq.heappush(claims, (cost - prices[d], other, d))
-        while claims and not waiting:
-            _, claimed, claimant = heapq.heappop(claims)
-            if labels[claimed] < 0:
-                labels[claimed] = claimant
-                waiting.append(claimed)
+                heapq.heappush(frontier, (cost - prices[d], other, d))
+        while frontier and not waiting:
+            _, added, district = heapq.heappop(frontier)
+            if labels[added] < 0:
+                labels[added] = district
+                waiting.append(added)
 
 
 @kernel
 def bridge(
     problem: Problem, graph: Graph, labels: Ints, centres: Ints, prices: Floats, stray: int
 ) -> None:
-    """Join a stray unit to its centre by the corridor that costs least to annex, if any."""
+    """Connect a stray unit to its centre, by moving the cheapest path into its district."""
     n, d = len(labels), labels[stray]
-    tolls, previous = np.full(n, np.inf), np.empty(n, np.int64)
-    tolls[stray], frontier = 0.0, [(0.0, stray, stray)]
+    distances, previous = np.full(n, np.inf), np.empty(n, np.int64)
+    distances[stray], frontier = 0.0, [(0.0, stray, stray)]
     while frontier:
-        toll, unit, _ = heapq.heappop(frontier)
+        distance, unit, _ = heapq.heappop(frontier)
         if unit == centres[d]:
             while unit != stray:
                 labels[unit], unit = d, previous[unit]
             return
         for other in graph.neighbours[graph.starts[unit] : graph.starts[unit + 1]]:
             owner = labels[other]
-            if tolls[other] < np.inf or (owner != d and other == centres[owner]):
+            if distances[other] < np.inf or (owner != d and other == centres[owner]):
                 continue
-            regret = (
+            reduced = (
                 cost_change(problem, other, centres[owner], centres[d]) - prices[d] + prices[owner]
             )
-            tolls[other], previous[other] = (
-                toll + problem.population[other] * max(regret, 0.0),
+            distances[other], previous[other] = (
+                distance + problem.population[other] * max(reduced, 0.0),
                 unit,
             )
-            heapq.heappush(frontier, (tolls[other], other, unit))
+            heapq.heappush(frontier, (distances[other], other, unit))

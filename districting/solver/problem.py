@@ -8,6 +8,8 @@ import numpy as np
 from districting.model.arrays import Floats, Ints
 from districting.solver.runtime.compiled import kernel
 
+EMPTY_WEIGHT = 1e-9  # Added to populations where an empty unit must still count, or be drawn.
+
 
 class Infeasible(Exception):
     """The arcs that pruning left allow no solution. The message says what was found."""

@@ -39,10 +39,10 @@ def reach_km(problem: Problem, centres: Ints, beta: float) -> Floats:
 
 def require_coverage(problem: Problem, centres: Ints, reach: Floats, noun: str) -> None:
     """Raise Infeasible if some people are beyond the reach of all these centres."""
-    stranded = _stranded(problem, centres, reach)
-    if stranded.any():
+    unreached = _unreached(problem, centres, reach)
+    if unreached.any():
         raise Infeasible(
-            f"{stranded.sum():,} units with {problem.population[stranded].sum():,.0f} people are "
+            f"{unreached.sum():,} units with {problem.population[unreached].sum():,.0f} people are "
             f"out of reach of every {noun}"
         )
 
@@ -70,17 +70,17 @@ def _reach_and_arcs(problem: Problem, centres: Ints, beta: float) -> tuple[Float
 
 
 @kernel
-def _stranded(problem: Problem, centres: Ints, reach: Floats) -> Bools:
-    stranded, last = np.zeros(len(problem.points), np.bool_), 0
-    for unit in range(len(stranded)):
-        stranded[unit] = problem.population[unit] > 0
+def _unreached(problem: Problem, centres: Ints, reach: Floats) -> Bools:
+    unreached, last = np.zeros(len(problem.points), np.bool_), 0
+    for unit in range(len(unreached)):
+        unreached[unit] = problem.population[unit] > 0
         # Units come in rough spatial order, so the centre that reached the last one goes first.
         for _ in range(len(centres)):
             if squared_distance(problem.points, centres[last], unit) <= reach[last] ** 2:
-                stranded[unit] = False
+                unreached[unit] = False
                 break
             last = (last + 1) % len(centres)
-    return stranded
+    return unreached
 
 
 @kernel

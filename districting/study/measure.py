@@ -13,7 +13,7 @@ from districting.model.stages import Relaxation, Stages
 from districting.pipeline import warm_up
 from districting.pipeline.problem import require_possible
 from districting.pipeline.solving import draw
-from districting.solver.runtime.cache import forget
+from districting.solver.runtime.cache import clear_stage_cache
 from districting.solver.runtime.threads import thread_count
 from districting.study.grid import Trial
 from districting.study.rows import CONVERGENCE, STAGES, Row, row_of
@@ -34,7 +34,7 @@ def run_trial(trial: Trial, *, cold: bool, stop: threading.Event | None = None) 
     """
     _warm_up_once()
     if cold:
-        forget()
+        clear_stage_cache()
     stages = Stages()
     timings: Mapping[str, float] = {}
     try:

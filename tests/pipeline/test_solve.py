@@ -10,7 +10,7 @@ from scipy.spatial.distance import cdist
 
 from districting import Cancelled, NoPlanError, load, solve
 from districting.solver.runtime import threads
-from districting.solver.runtime.cache import forget
+from districting.solver.runtime.cache import clear_stage_cache
 from tests.maps import grid, grid_frame, rough_map
 
 WATER = np.nan
@@ -99,7 +99,7 @@ def test_a_geodataframe_will_do_for_units():
 def test_the_plan_is_the_same_whatever_ran_before_and_on_any_number_of_cores(monkeypatch):
     units, plans = load(sample="synthetic"), []
     for cores, before in ((1, None), (3, {"phi": 0.6, "beta": 6}), (2, {"epsilon": 0.03})):
-        forget()
+        clear_stage_cache()
         monkeypatch.setattr(threads, "_chosen_count", cores)
         if before:
             solve(units, 20, **({"epsilon": 0.02, "seed": 5} | before))
@@ -109,10 +109,10 @@ def test_the_plan_is_the_same_whatever_ran_before_and_on_any_number_of_cores(mon
 
 
 def test_solves_on_several_threads_do_not_disturb_each_other(boston):
-    forget()
+    clear_stage_cache()
     with ThreadPoolExecutor(3) as pool:
         together = list(pool.map(lambda k: solve(boston, k).objective, (3, 4, 5)))
-    forget()
+    clear_stage_cache()
     assert together == [solve(boston, k).objective for k in (3, 4, 5)]
 
 
@@ -159,7 +159,7 @@ def test_progress_brings_the_stages_as_they_finish(boston):
 )
 def test_a_solve_can_be_cancelled(boston, stage, solver):
     stop = threading.Event()
-    forget()
+    clear_stage_cache()
 
     def watch(report):
         if report.stage == stage:

@@ -6,9 +6,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from districting.solver.assign import Unbalanced, assign
 from districting.solver.assign.border_mip import solve_borders
-from districting.solver.assign.combine import combine
 from districting.solver.assign.moves import Moves
 from districting.solver.assign.transport import transport
+from districting.solver.assign.tree_dp import select_moves
 from districting.solver.centres import best_centres
 from districting.solver.problem import Infeasible, imbalance_penalty
 from districting.solver.runtime.control import Control
@@ -65,7 +65,7 @@ def test_combining_finds_the_best_subset_along_a_chain_of_districts(seed):
         )
         return (people * changes) @ chosen + 1e4 * np.maximum(0, np.abs(after - 500) - 6).sum()
 
-    found = combine(moves, loads, 494.0, 506.0, 1e4, np.zeros(4), 512, rng)
+    found = select_moves(moves, loads, 494.0, 506.0, 1e4, np.zeros(4), 512, rng)
     best = min(total(np.array(chosen)) for chosen in itertools.product([0, 1], repeat=10))
     assert total(found) == pytest.approx(best)
 

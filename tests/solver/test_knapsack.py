@@ -3,7 +3,7 @@ import pytest
 
 from districting.solver.relax.knapsack import knapsack_bound, solve_knapsack
 from districting.solver.relax.pricing import Candidates, price
-from districting.solver.tiles import make_blocks
+from districting.solver.tiles import make_tiles
 from tests.maps import cost_matrix, random_problem
 
 
@@ -33,13 +33,13 @@ def test_any_threshold_gives_a_lower_bound():
 
 @pytest.mark.parametrize("alpha", [1.0, 1.3, 1.5, 2.0])
 @pytest.mark.parametrize("reach", [np.inf, 250.0])
-def test_pricing_by_blocks_matches_the_dense_knapsacks(alpha, reach):
+def test_pricing_by_tiles_matches_the_dense_knapsacks(alpha, reach):
     problem = random_problem(2, 150, 4, alpha, empty=0.1)
-    costs, blocks = cost_matrix(problem), make_blocks(problem)
+    costs, tiles = cost_matrix(problem), make_tiles(problem)
     prices = np.random.default_rng(0).uniform(0, 1, 150) * costs.mean() / 4
     candidates = Candidates(np.arange(150), np.full(150, reach**2), np.full(150, costs.mean()))
     _, bounds = price(
-        problem, blocks, candidates, prices[blocks.units], 1e-7, np.zeros(150), np.full(150, np.inf)
+        problem, tiles, candidates, prices[tiles.units], 1e-7, np.zeros(150), np.full(150, np.inf)
     )
     band = problem.lower, problem.upper
     exact = np.array(

@@ -7,11 +7,11 @@ from districting.solver.runtime.control import Control
 from tests.maps import brute_force, random_problem
 
 
-def grown_tree(problem, splits, enough=np.inf):
-    tree = Tree(Brancher(problem, Control(), lambda: False), np.random.default_rng(0))
+def grown_tree(problem, splits, target=np.inf):
+    tree = Tree(Brancher(problem, Control()), np.random.default_rng(0))
     bounds = [tree.bound]
     while tree.can_rise and len(bounds) <= splits:
-        tree.grow(enough)
+        tree.grow(target)
         bounds.append(tree.bound)
     return bounds
 
@@ -20,7 +20,7 @@ def grown_tree(problem, splits, enough=np.inf):
 def test_branching_never_lifts_the_bound_above_the_exact_optimum(seed):
     problem = random_problem(seed, 12, 2 + seed % 3, (1.0, 1.5, 2.0)[seed % 3], epsilon=0.12)
     optimum = brute_force(problem)
-    bounds = grown_tree(problem, 6, enough=3 * optimum)
+    bounds = grown_tree(problem, 6, target=3 * optimum)
     assert bounds == sorted(bounds)
     assert bounds[-1] <= optimum < np.inf
 
@@ -31,6 +31,6 @@ def test_branching_closes_the_gap_of_a_town_with_one_and_a_half_districts():
     points = rng.normal(size=(12, 3)) + np.repeat([[0, 0, 0], [100, 0, 0]], 6, axis=0)
     problem = problem._replace(points=points, population=np.ones(12), lower=3.99, upper=4.01)
     optimum = brute_force(problem)
-    bounds = grown_tree(problem, 20, enough=2 * optimum)
+    bounds = grown_tree(problem, 20, target=2 * optimum)
     assert bounds[0] < 0.05 * optimum
     assert 0.98 * optimum < bounds[-1] <= optimum

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 
 from districting.model.parameters import Parameters
-from districting.pipeline.problem import pose, terrain_for
+from districting.pipeline.problem import instance_for, pose
 from districting.scores.validity import check
 from districting.solver.assign.moves import make_moves
 from districting.solver.graph import grow
 from districting.solver.problem import imbalance_penalty
 from districting.solver.refine import refine
-from districting.solver.refine.borders import border_moves
-from districting.solver.refine.descend import Terrain
+from districting.solver.refine.border_moves import border_moves
+from districting.solver.refine.solution import Instance
 from districting.solver.refine.starts import round_activations
 from districting.solver.runtime.control import Control
 from tests.maps import brute_force, random_problem, rough_map
@@ -19,7 +19,7 @@ from tests.maps import brute_force, random_problem, rough_map
 def test_any_subset_of_border_moves_keeps_districts_whole(seed):
     units, rng, parameters = rough_map(seed), np.random.default_rng(seed), Parameters(5)
     problem = pose(units, parameters)
-    graph, centres = terrain_for(units, problem).graph, rng.choice(len(units), 5, replace=False)
+    graph, centres = instance_for(units, problem).graph, rng.choice(len(units), 5, replace=False)
     labels = np.full(len(units), -1)
     labels[centres] = np.arange(5)
     grow(problem, graph, labels, centres, np.zeros(5))
@@ -38,9 +38,9 @@ def test_tiny_problems_always_get_a_plan_and_nearly_always_the_best():
     ratios = []
     for seed in range(20):
         problem = random_problem(seed, 11, 2 + seed % 2, (1.0, 1.5, 2.0)[seed % 3], epsilon=0.08)
-        draft = refine(Terrain(problem, None, imbalance_penalty(problem)), None, 0, Control())
-        assert draft.excess == 0
-        ratios.append(draft.cost / brute_force(problem))
+        solution = refine(Instance(problem, None, imbalance_penalty(problem)), None, 0, Control())
+        assert solution.excess == 0
+        ratios.append(solution.cost / brute_force(problem))
     # With three or four units a district, the best plan can be a long cycle of moves away.
     assert np.isclose(ratios, 1).sum() >= 18
 

@@ -12,7 +12,7 @@ from districting.model.arrays import Floats, Ints
 from districting.model.stages import Assignment
 from districting.solver.assign.border_mip import solve_borders
 from districting.solver.assign.moves import Moves, free_moves
-from districting.solver.assign.rounding import round_off
+from districting.solver.assign.rounding import round_assignment
 from districting.solver.assign.transport import Flow, transport
 from districting.solver.problem import (
     Infeasible,
@@ -26,8 +26,9 @@ from districting.solver.problem import (
 from districting.solver.prune import reach_km, require_coverage
 from districting.solver.runtime.control import Control
 
-_PATIENCE = 24
-_SAMPLE_STRIDE = 8
+_PATIENCE = 24  # Tries without a gain that end the rounding. It runs only once, so it is generous.
+# Prices from every eighth unit leave far fewer paths to find, if that is ten units a district.
+_SAMPLE_STRIDE, _LEAST_SAMPLE_PER_DISTRICT = 8, 10
 
 
 class Unbalanced(Exception):
@@ -38,18 +39,18 @@ class Unbalanced(Exception):
 
 
 class SplitAssignment(NamedTuple):
-    """`stranded` people are out of every centre's reach, and were let go to any."""
+    """`unreached` people are out of every centre's reach, and were allowed to go to any."""
 
     costs: Floats
     prices: Floats
     flow: Flow
-    stranded: float
+    unreached: float
 
 
 def assign(
     problem: Problem, centres: Ints, beta: float, seed: int, control: Control, *, insist: bool
 ) -> Assignment:
-    """Raises Infeasible if β is to blame, or else Unbalanced. `insist` tries HiGHS before that."""
+    """Raises Infeasible if β is the cause, or else Unbalanced. `insist` first tries a MIP."""
     require_coverage(problem, centres, reach_km(problem, centres, beta), "chosen centre")
     costs, prices, flow, _ = assign_split(problem, centres, beta)
     if flow.excess > 0:
@@ -59,7 +60,7 @@ def assign(
         )
     rng, penalty = np.random.default_rng(seed), imbalance_penalty(problem)
 
-    def offer(labels: Ints) -> Moves:
+    def propose(labels: Ints) -> Moves:
         control.tick()
         return free_moves(costs, problem.population, labels, prices, rng)
 
@@ -67,7 +68,9 @@ def assign(
         loads = district_loads(problem.population, labels, problem.k)
         return violation(loads, problem.lower, problem.upper) == 0
 
-    labels = round_off(problem, flow.labels, centres, prices, penalty, offer, rng, _PATIENCE)
+    labels = round_assignment(
+        problem, flow.labels, centres, prices, penalty, propose, rng, _PATIENCE
+    )
     if insist and not balanced(labels):
         labels = solve_borders(problem, costs, prices, labels, control)
     if not balanced(labels):
@@ -79,15 +82,15 @@ def assign_split(problem: Problem, centres: Ints, beta: float) -> SplitAssignmen
     population, k = problem.population, problem.k
     costs = arc_costs(problem, np.arange(len(population)), centres)
     beyond = costs > reach_km(problem, centres, beta) ** problem.alpha
-    stranded = beyond.all(axis=1)
-    beyond[stranded] = False
+    unreached = beyond.all(axis=1)
+    beyond[unreached] = False
     costs[beyond] = np.inf
 
     prices, penalty = np.zeros(k), imbalance_penalty(problem)
     band = (problem.lower, problem.upper, penalty)
     sample = population[::_SAMPLE_STRIDE]
-    if np.count_nonzero(sample) > 10 * k:  # Prices from a sample leave far fewer paths to find.
+    if np.count_nonzero(sample) > _LEAST_SAMPLE_PER_DISTRICT * k:
         scaled = sample * (population.sum() / sample.sum())
         transport(costs[::_SAMPLE_STRIDE].copy(), scaled, np.zeros(k), *band, prices)
     flow = transport(costs, population, np.zeros(k), *band, prices)
-    return SplitAssignment(costs, prices, flow, float(population[stranded].sum()))
+    return SplitAssignment(costs, prices, flow, float(population[unreached].sum()))

@@ -7,6 +7,9 @@ import numpy as np
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.runtime.compiled import kernel
 
+# The least chance that a unit is sent to its second choice, so that repeated tries differ.
+_SECOND_CHOICE_CHANCE = 0.15
+
 
 class Moves(NamedTuple):
     """Move i sends units[starts[i]:starts[i + 1]] from sources[i] to targets[i].
@@ -45,7 +48,9 @@ def free_moves(
             continue
         here = costs[unit, own] - prices[own]
         draw = rng.random()
-        if second >= 0 and (draw < 0.15 or 2 * draw * (next_least - here) < least - here):
+        if second >= 0 and (
+            draw < _SECOND_CHOICE_CHANCE or 2 * draw * (next_least - here) < least - here
+        ):
             first = second
         units[count], sources[count], targets[count] = unit, own, first
         people[count], changes[count] = population[unit], costs[unit, first] - costs[unit, own]

@@ -1,9 +1,9 @@
-"""The assignment with split units: a min-cost flow, by shortest paths between districts.
+"""The assignment with split units: a min-cost flow, by successive shortest paths between districts.
 
 There are few districts and many units, so paths run over districts alone. The step from d to e
-moves whichever of d's units minds least. A last node, the sink, lends and takes the slack of the
-band [L, U], and beyond the band at a penalty per person. A warm start from good prices leaves only
-a few paths to find, which is what lets the search solve thousands of these a second.
+moves the unit of d whose cost rises least. Each district sends its population to a last node, the
+sink: at no cost within the band [L, U], and at a penalty per person outside it. A warm start from
+good prices leaves only a few paths to find, so the search can solve thousands of these a second.
 """
 
 from typing import NamedTuple
@@ -14,10 +14,12 @@ from numpy.typing import NDArray
 from districting.model.arrays import Floats, Ints
 from districting.solver.runtime.compiled import kernel
 
-_NOBODY = 1e-9  # Of a district: a smaller flow is rounding error.
-_STALE = (
-    -1
-)  # The mover has left. Its step stays as a floor, and is renewed only if a path wants it.
+_FLOW_TOLERANCE = 1e-9  # Of a district: a smaller flow is rounding error.
+_PRICE_TOLERANCE = 1e-13  # Of the penalty: a smaller price is rounding error.
+_EXCESS_TOLERANCES = 10  # Errors add up over paths, so a load may be this many tolerances off.
+_RESIDUE = 1e-3  # Of the tolerance: a row with less left in a district has left it.
+# In `movers`: that row has left. Its step is still a lower bound, and is updated when needed.
+_STALE = -1
 
 
 class Flow(NamedTuple):
@@ -33,7 +35,7 @@ class _Band(NamedTuple):
     lower: float
     upper: float
     penalty: float
-    nobody: float
+    tolerance: float
 
 
 class _Network(NamedTuple):
@@ -51,13 +53,13 @@ class _Network(NamedTuple):
 def transport(
     costs: Floats,
     people: Floats,
-    settled: Floats,
+    fixed_loads: Floats,
     lower: float,
     upper: float,
     penalty: float,
     prices: Floats,
 ) -> Flow:
-    """Share m rows of people among k districts that already hold `settled`.
+    """Share m rows of people among k districts that already hold `fixed_loads`.
 
     `costs` is (m, k) per person, infinite where forbidden, with a finite entry in every row.
     `prices` goes in as a guess and comes out optimal: each row sits where cost − price is least.
@@ -73,7 +75,7 @@ def transport(
     )
     potentials, surplus, taken = np.zeros(k + 1), np.zeros(k + 1), np.empty(k)
     for d in range(k):
-        potentials[d], surplus[d] = min(penalty, max(-penalty, prices[d])), settled[d]
+        potentials[d], surplus[d] = min(penalty, max(-penalty, prices[d])), fixed_loads[d]
     for row in range(m):
         if people[row] > 0:
             d = cheapest(costs[row], potentials)
@@ -85,16 +87,18 @@ def transport(
         taken[d] = min(most, max(least, surplus[d]))
         surplus[d] -= taken[d]
         surplus[k] -= surplus[d]
-    _drain(network, potentials, surplus, taken, _Band(lower, upper, penalty, _NOBODY * upper))
+    _augment(
+        network, potentials, surplus, taken, _Band(lower, upper, penalty, _FLOW_TOLERANCE * upper)
+    )
 
     labels, largest = np.empty(m, np.int64), np.zeros(m)
     cost = excess = 0.0
     for d in range(k):
         prices[d] = potentials[d] - potentials[k]
-        if abs(prices[d]) < 1e-13 * penalty:
+        if abs(prices[d]) < _PRICE_TOLERANCE * penalty:
             prices[d] = 0.0
         off_band = max(lower - taken[d], taken[d] - upper)
-        excess += off_band if off_band > 10 * _NOBODY * upper else 0.0
+        excess += off_band if off_band > _EXCESS_TOLERANCES * _FLOW_TOLERANCE * upper else 0.0
         for row in network.members[d, : network.sizes[d]]:
             amount = network.amounts[d, row]
             cost += amount * costs[row, d]
@@ -116,16 +120,16 @@ def cheapest(costs: Floats, prices: Floats) -> int:
 
 
 @kernel
-def _drain(
+def _augment(
     network: _Network, potentials: Floats, surplus: Floats, taken: Floats, band: _Band
 ) -> None:
     """Send every node's surplus along shortest paths to the nodes that are short."""
-    sink, nobody = len(taken), band.nobody
+    sink, tolerance = len(taken), band.tolerance
     distances, previous = np.empty(sink + 1), np.empty(sink + 1, np.int64)
     finished, rows = np.empty(sink + 1, np.int64), np.empty(sink + 1, np.int64)
     scratch = np.empty((2, sink + 1))
     for source in range(sink + 1):
-        while surplus[source] > nobody:
+        while surplus[source] > tolerance:
             target, count = _shortest_path(
                 network,
                 potentials,
@@ -162,7 +166,7 @@ def _drain(
                     taken[before] += amount
                 else:
                     _add(network, node, rows[node], amount)
-                    _remove(network, before, rows[node], amount, nobody * 1e-3)
+                    _remove(network, before, rows[node], amount, tolerance * _RESIDUE)
                 node = before
 
 
@@ -186,7 +190,7 @@ def _shortest_path(
     for node in range(sink + 1):
         tentative[node], offsets[node] = np.inf, -potentials[node]
     node, count, distances[source] = source, 0, 0.0
-    while surplus[node] >= -band.nobody / (sink + 1):
+    while surplus[node] >= -band.tolerance / (sink + 1):
         finished[count], tentative[node], offsets[node] = node, np.inf, np.inf
         count, base = count + 1, distances[node] + potentials[node]
         if node < sink:
@@ -229,9 +233,9 @@ def _band_step(taken: Floats, band: _Band, start: int, end: int) -> tuple[float,
         load, near, far = taken[start], band.lower, band.upper
     else:
         load, near, far = -taken[end], -band.upper, -band.lower
-    if load < near - band.nobody:
+    if load < near - band.tolerance:
         return -band.penalty, near - load
-    if load < far - band.nobody:
+    if load < far - band.tolerance:
         return 0.0, far - load
     return band.penalty, np.inf
 
@@ -251,10 +255,10 @@ def _add(network: _Network, d: int, row: int, amount: float) -> None:
 
 
 @kernel
-def _remove(network: _Network, d: int, row: int, amount: float, dust: float) -> None:
+def _remove(network: _Network, d: int, row: int, amount: float, residue: float) -> None:
     _, amounts, members, sizes, _, movers = network
     amounts[d, row] -= amount
-    if amounts[d, row] > dust:
+    if amounts[d, row] > residue:
         return
     amounts[d, row] = 0.0
     sizes[d] -= 1

@@ -1,7 +1,6 @@
-"""Splitting a node in two: several regions are tried on coarse cells, and the best on units."""
+"""Strong branching: several regions are tried on coarse cells, and the best on units."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,18 +9,20 @@ from districting.model.arrays import Floats, Ints
 from districting.solver.coarsen import coarsen
 from districting.solver.problem import Problem
 from districting.solver.prove.regions import Disc, is_fractional, propose_regions
-from districting.solver.relax.ascent import MAX_ROUNDS, climb, summit
+from districting.solver.relax.ascent import MAX_ROUNDS, ascent_rounds, maximise
 from districting.solver.relax.dual import Dual, Iterate, Limit
-from districting.solver.relax.levels import coarse_guess, guess_from
+from districting.solver.relax.multilevel import coarse_solution, solve_coarse
 from districting.solver.relax.native import TOLERANCE, unpruned_root
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.threads import parallel_map
 
-_CELLS_PER_DISTRICT = 25
+_CELLS_PER_DISTRICT, _EXTRA_CELLS = 25, 100  # Few, as each region is tried twice.
 _NEW_REGIONS, _INHERITED_REGIONS = 4, 2  # A good region saves far more nodes than it costs to find.
 _LEAST_GAIN = 1e-5  # Of the bound. Ranks the regions that raise only one child.
-_RESCALINGS = 20
-_REHEAT = 3e-3
+_TRIAL_MARGIN = 1.5  # Gains on cells are estimates, so a trial runs past what would close a node.
+_RESCALINGS = 20  # Each branch's rescaling disturbs the others', less with every pass.
+_RESTART_TEMPERATURE = 3e-3  # High enough for y to move to the other side of a new branch.
+# A node's bound is true after any round, and more nodes gain more than exact ones.
 _COARSE_TOLERANCE, _COARSE_ROUNDS = 1e-3, 8
 _FINE_TOLERANCE, _FINE_ROUNDS = 5e-4, 20
 
@@ -45,43 +46,43 @@ class Node:
 
     Attributes:
         centres, y: The relaxation's activations.
-        leans: From each of those centres to the middle of the people that it serves.
+        offsets: From each of those centres to the middle of the people that it serves.
         coarse: Its dual on the cells, from which the children start. It proves nothing.
-        thorough: Whether its dual was climbed to the top, not just for a few rounds.
-        runners_up: Regions that nearly split the parent, and may split this node.
+        converged: Whether its dual was maximised to the full tolerance, not just for a few rounds.
+        runners_up: The next best regions of the parent, to be tried again on this node.
     """
 
     branches: tuple[Branch, ...]
     bound: float
     centres: Ints
     y: Floats
-    leans: Floats
+    offsets: Floats
     coarse: Iterate
-    thorough: bool
+    converged: bool
     runners_up: tuple[Disc, ...] = ()
 
 
 class Brancher:
-    def __init__(self, problem: Problem, control: Control, halted: Callable[[], bool]) -> None:
-        self._problem, self._halted = problem, halted
-        guess = coarse_guess(problem, control)
-        coarsening = coarsen(problem, _CELLS_PER_DISTRICT * problem.k + 100)
-        self._cells, self._fine = coarsening.cells, guess.carry_over(problem)[0]
-        self._coarse, start = guess.carry_over(coarsening.problem)
-        top = unpruned_root(problem, control)
-        coarse_top = summit(self._coarse, start, _COARSE_TOLERANCE, control)
-        self.root = self._node((), top, coarse_top, thorough=True)
+    def __init__(self, problem: Problem, control: Control) -> None:
+        self._problem, self._stop = problem, control.stop
+        solution = solve_coarse(problem, control)
+        coarsening = coarsen(problem, _CELLS_PER_DISTRICT * problem.k + _EXTRA_CELLS)
+        self._cells, self._fine = coarsening.cells, solution.interpolate(problem)[0]
+        self._coarse, start = solution.interpolate(coarsening.problem)
+        fine = unpruned_root(problem, control)
+        coarse_best = maximise(self._coarse, start, _COARSE_TOLERANCE, control)
+        self.root = self._node((), fine, coarse_best, converged=True)
 
-    def split(self, parent: Node, enough: float, rng: np.random.Generator) -> list[Node]:
-        """Two children. Where y is whole: the node solved to the end, or nothing if it has been.
+    def split(self, parent: Node, target: float, rng: np.random.Generator) -> list[Node]:
+        """Two children. Where y is whole: the node converged, or nothing if it has been.
 
-        A bound of `enough` ends the work on a child.
+        A bound of `target` ends the work on a child.
         """
         points = self._problem.points
         places = points[parent.centres]
         discs = [
             *parent.runners_up,
-            *propose_regions(points, places, parent.y, parent.leans, _NEW_REGIONS, rng),
+            *propose_regions(points, places, parent.y, parent.offsets, _NEW_REGIONS, rng),
         ]
         pairs = [
             [Branch(disc, math.floor(count), above) for above in (False, True)]
@@ -89,67 +90,73 @@ class Brancher:
             if is_fractional(count := parent.y[disc.contains(places)].sum())
         ]
         if not pairs:
-            return [] if parent.thorough else [self._solve_to_the_end(parent, enough)]
-        room, base = max(enough - parent.bound, 0), parent.coarse.bound
-        rehearsals = parallel_map(
-            lambda pair: [self._rehearse(parent, branch, base + 1.5 * room) for branch in pair],
+            return [] if parent.converged else [self._converge(parent, target)]
+        room, base = max(target - parent.bound, 0), parent.coarse.bound
+        trials = parallel_map(
+            lambda pair: [
+                self._try_on_cells(parent, branch, base + _TRIAL_MARGIN * room) for branch in pair
+            ],
             pairs,
         )
-        merits = [
+        scores = [
             math.prod(min(side.bound - base, room) + _LEAST_GAIN * base for side in sides)
-            for sides in rehearsals
+            for sides in trials
         ]
-        best, *others = np.argsort(merits)[::-1]
+        best, *others = np.argsort(scores)[::-1]
         runners_up = tuple(pairs[other][0].disc for other in others[:_INHERITED_REGIONS])
         return parallel_map(
-            lambda side: replace(self._bear(parent, *side, enough), runners_up=runners_up),
-            zip(pairs[best], rehearsals[best], strict=True),
+            lambda side: replace(self._child(parent, *side, target), runners_up=runners_up),
+            zip(pairs[best], trials[best], strict=True),
         )
 
-    def _rehearse(self, parent: Node, branch: Branch, enough: float) -> Iterate:
+    def _try_on_cells(self, parent: Node, branch: Branch, target: float) -> Iterate:
         start = replace(
-            parent.coarse, prices=np.append(parent.coarse.prices, 0.0), temperature=_REHEAT
+            parent.coarse,
+            prices=np.append(parent.coarse.prices, 0.0),
+            temperature=_RESTART_TEMPERATURE,
         )
         branches = (*parent.branches, branch)
-        return self._climb(self._coarse, start, branches, _COARSE_TOLERANCE, _COARSE_ROUNDS, enough)
+        return self._maximise(
+            self._coarse, start, branches, _COARSE_TOLERANCE, _COARSE_ROUNDS, target
+        )
 
-    def _bear(self, parent: Node, branch: Branch, coarse: Iterate, enough: float) -> Node:
+    def _child(self, parent: Node, branch: Branch, coarse: Iterate, target: float) -> Node:
         branches = (*parent.branches, branch)
-        start = self._carry_over(coarse, len(branches), parent.bound)
-        top = self._climb(self._fine, start, branches, _FINE_TOLERANCE, _FINE_ROUNDS, enough)
-        return self._node(branches, top, coarse, thorough=False)
+        start = self._interpolate(coarse, len(branches), parent.bound)
+        fine = self._maximise(self._fine, start, branches, _FINE_TOLERANCE, _FINE_ROUNDS, target)
+        return self._node(branches, fine, coarse, converged=False)
 
-    def _solve_to_the_end(self, node: Node, enough: float) -> Node:
-        start = self._carry_over(node.coarse, len(node.branches), node.bound)
-        top = self._climb(self._fine, start, node.branches, TOLERANCE, MAX_ROUNDS, enough)
-        return self._node(node.branches, top, node.coarse, thorough=True)
+    def _converge(self, node: Node, target: float) -> Node:
+        start = self._interpolate(node.coarse, len(node.branches), node.bound)
+        fine = self._maximise(self._fine, start, node.branches, TOLERANCE, MAX_ROUNDS, target)
+        return self._node(node.branches, fine, node.coarse, converged=True)
 
     def _node(
-        self, branches: tuple[Branch, ...], top: Iterate, coarse: Iterate, *, thorough: bool
+        self, branches: tuple[Branch, ...], fine: Iterate, coarse: Iterate, *, converged: bool
     ) -> Node:
-        points, served = self._problem.points, self._fine.shares(top) * self._problem.population
-        leans = (served @ points) / (served.sum(axis=1)[:, None] + 1e-12) - points[top.live]
-        y = _within_limits(top.y, points[top.live], branches)
-        return Node(branches, top.bound, top.live, y, leans, coarse, thorough)
+        points, served = self._problem.points, self._fine.shares(fine) * self._problem.population
+        offsets = (served @ points) / (served.sum(axis=1)[:, None] + 1e-12) - points[fine.active]
+        y = _within_limits(fine.y, points[fine.active], branches)
+        return Node(branches, fine.bound, fine.active, y, offsets, coarse, converged)
 
-    def _carry_over(self, coarse: Iterate, depth: int, bound: float) -> Iterate:
-        guess = guess_from(self._coarse, coarse)
-        prices = guess.prices_for(self._problem, self._cells)
-        start = self._fine.start(prices, guess.thresholds[self._cells], _REHEAT)
+    def _interpolate(self, coarse: Iterate, depth: int, bound: float) -> Iterate:
+        solution = coarse_solution(self._coarse, coarse)
+        prices = solution.prices_for(self._problem, self._cells)
+        start = self._fine.start(prices, solution.thresholds[self._cells], _RESTART_TEMPERATURE)
         return replace(start, prices=np.append(start.prices, coarse.prices[-depth:]), bound=bound)
 
-    def _climb(
+    def _maximise(
         self,
         dual: Dual,
         start: Iterate,
         branches: tuple[Branch, ...],
         tolerance: float,
         rounds: int,
-        enough: float,
+        target: float,
     ) -> Iterate:
         limits = tuple(branch.limit(dual.problem) for branch in branches)
-        for iterate in climb(dual, start, tolerance, limits, rounds):
-            if iterate.bound >= enough or self._halted():
+        for iterate in ascent_rounds(dual, start, tolerance, limits, rounds):
+            if iterate.bound >= target or self._stop.is_set():
                 break
         return iterate
 

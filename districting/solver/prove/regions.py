@@ -1,6 +1,6 @@
 """Where to branch: a region whose number of centres is fractional, and costly to round either way.
 
-Branching on one centre does nothing, as a neighbour takes over. A region forces a fraction of a
+Branching on one centre does nothing, as its y moves to a neighbour. A region forces a fraction of a
 centre across its edge, so a good one has no centres near that edge. Carrying a centre a distance δ
 costs about δ·(δ + 2·s) a person, where s is how far it already is from the middle of its people.
 """
@@ -13,8 +13,12 @@ import numpy as np
 from districting.model.arrays import Bools, Floats
 from districting.solver.runtime.compiled import kernel
 
-_SHAPES = 240
-_LEAST_FRACTION = 0.02
+_DISCS = 240  # Scoring this many costs less than trying one.
+_OFFSET_DISCS = _DISCS // 3  # Those that lie from a centre towards the middle of its people.
+# Powers of ten by which a disc's middle is moved out: from tight discs to near half-planes.
+_RANDOM_POWERS, _OFFSET_POWERS = (-1.5, 1), (0, 1.3)
+_EDGE_POSITIONS = (0.15, 0.5, 0.85)  # Tried for the edge, between one centre and the next.
+_LEAST_FRACTION = 0.02  # Smoothing alone leaves counts this far from whole.
 _LEAST_DIFFERENCE = 0.2  # Centres on which two regions must differ to be worth trying both.
 
 
@@ -34,20 +38,21 @@ def is_fractional(count: float) -> bool:
 
 
 def propose_regions(
-    points: Floats, places: Floats, y: Floats, leans: Floats, count: int, rng: np.random.Generator
+    points: Floats, places: Floats, y: Floats, offsets: Floats, count: int, rng: np.random.Generator
 ) -> list[Disc]:
     """The most promising of many random discs. No two are alike.
 
-    The activations y are at `places`, and `leans` leads from each to the middle of its people.
+    The activations y are at `places`, and `offsets` lead from each to the middle of its people.
     """
-    spans = 2 * np.linalg.norm(leans, axis=1)
-    anchors = rng.choice(len(y), _SHAPES, p=y / y.sum())
-    directions = points[rng.integers(len(points), size=_SHAPES)] - places[anchors]
-    directions *= rng.choice([-1, 1], (_SHAPES, 1)) * 10 ** rng.uniform(-1.5, 1, (_SHAPES, 1))
-    # A third of the discs lie the way that a strained centre leans.
-    strain, leaning = y * spans**2 + 1e-12, _SHAPES // 3
-    anchors[:leaning] = rng.choice(len(y), leaning, p=strain / strain.sum())
-    directions[:leaning] = leans[anchors[:leaning]] * 10 ** rng.uniform(0, 1.3, (leaning, 1))
+    spans = 2 * np.linalg.norm(offsets, axis=1)
+    anchors = rng.choice(len(y), _DISCS, p=y / y.sum())
+    directions = points[rng.integers(len(points), size=_DISCS)] - places[anchors]
+    directions *= rng.choice([-1, 1], (_DISCS, 1)) * 10 ** rng.uniform(*_RANDOM_POWERS, (_DISCS, 1))
+    weights = y * spans**2 + 1e-12
+    anchors[:_OFFSET_DISCS] = rng.choice(len(y), _OFFSET_DISCS, p=weights / weights.sum())
+    directions[:_OFFSET_DISCS] = offsets[anchors[:_OFFSET_DISCS]] * 10 ** rng.uniform(
+        *_OFFSET_POWERS, (_OFFSET_DISCS, 1)
+    )
     middles = places[anchors] + directions
     distances = np.linalg.norm(middles[:, None] - places, axis=2)
     order = np.argsort(distances, axis=1)
@@ -80,7 +85,7 @@ def _best_radii(distances: Floats, y: Floats, spans: Floats) -> tuple[Floats, Fl
             fraction = inside - math.floor(inside)
             if not _LEAST_FRACTION < fraction < 1 - _LEAST_FRACTION:
                 continue
-            for part in (0.15, 0.5, 0.85):
+            for part in _EDGE_POSITIONS:
                 radius = (1 - part) * distances[row, last] + part * distances[row, last + 1]
                 down = _crossing(centres, radius, last, -1, fraction)
                 up = _crossing(centres, radius, last + 1, 1, 1 - fraction)

@@ -15,9 +15,9 @@ class Tree:
 
     def __init__(self, brancher: Brancher, rng: np.random.Generator) -> None:
         self._brancher, self._rng = brancher, rng
-        self._tickets = itertools.count()
-        self._open = [(brancher.root.bound, next(self._tickets), brancher.root)]
-        self._whole: list[tuple[float, int, Node]] = []  # Leaves with nothing left to branch on.
+        self._tie_breaks = itertools.count()
+        self._open = [(brancher.root.bound, next(self._tie_breaks), brancher.root)]
+        self._integral: list[tuple[float, int, Node]] = []  # Leaves with nothing left to branch on.
         self._closed_bound = math.inf
         self.nodes = 1
 
@@ -30,22 +30,22 @@ class Tree:
         return bool(self._open) and self._open[0][0] < self._closed_bound
 
     def lowest(self, count: int) -> list[Node]:
-        return [node for _, _, node in heapq.nsmallest(count, self._open + self._whole)]
+        return [node for _, _, node in heapq.nsmallest(count, self._open + self._integral)]
 
-    def grow(self, enough: float) -> None:
-        """Split the lowest leaves. A bound of `enough` closes a leaf."""
+    def grow(self, target: float) -> None:
+        """Split the lowest leaves. A bound of `target` closes a leaf."""
         count = min(len(self._open), max(1, thread_count() // 2))
         parents = [heapq.heappop(self._open)[2] for _ in range(count)]
-        families = parallel_random(
-            lambda node, rng: self._brancher.split(node, enough, rng), parents, self._rng
+        all_children = parallel_random(
+            lambda node, rng: self._brancher.split(node, target, rng), parents, self._rng
         )
-        for parent, children in zip(parents, families, strict=True):
+        for parent, children in zip(parents, all_children, strict=True):
             self.nodes += len(children)
             if not children:
-                self._whole.append((parent.bound, next(self._tickets), parent))
+                self._integral.append((parent.bound, next(self._tie_breaks), parent))
                 self._closed_bound = min(self._closed_bound, parent.bound)
             for child in children:
-                if child.bound >= enough:
+                if child.bound >= target:
                     self._closed_bound = min(self._closed_bound, child.bound)
                 else:
-                    heapq.heappush(self._open, (child.bound, next(self._tickets), child))
+                    heapq.heappush(self._open, (child.bound, next(self._tie_breaks), child))

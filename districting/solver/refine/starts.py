@@ -1,10 +1,13 @@
-"""Sets of centres to search from, and changes to a set that has got stuck."""
+"""Sets of centres to search from, and random changes to them."""
 
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.problem import Problem, squared_distance
+from districting.solver.problem import EMPTY_WEIGHT, Problem, squared_distance
 from districting.solver.runtime.compiled import kernel
+
+# A nudge is small, so that the descent stays near the plan that it came from.
+_MOST_NUDGED, _MEAN_NUDGE_RANK = 3, 4
 
 
 @kernel
@@ -35,7 +38,7 @@ def round_activations(points: Floats, y: Floats, k: int, rng: np.random.Generato
 
 def draw_units(problem: Problem, count: int, taken: Ints, rng: np.random.Generator) -> Ints:
     """Distinct units outside `taken`, each drawn in proportion to its population."""
-    keys = rng.exponential(size=len(problem.points)) / (problem.population + 1e-9)
+    keys = rng.exponential(size=len(problem.points)) / (problem.population + EMPTY_WEIGHT)
     keys[taken] = np.inf
     return np.argpartition(keys, count - 1)[:count]
 
@@ -50,12 +53,12 @@ def relocate(problem: Problem, centres: Ints, count: int, rng: np.random.Generat
 
 
 def nudge(problem: Problem, centres: Ints, rng: np.random.Generator) -> Ints:
-    """Move a centre or two to one of the nearest units."""
+    """Move a few centres, each to one of its nearest units."""
     centres = centres.copy()
-    for d in rng.permutation(len(centres))[: rng.integers(1, 4)]:
+    for d in rng.permutation(len(centres))[: rng.integers(1, _MOST_NUDGED + 1)]:
         squared = ((problem.points - problem.points[centres[d]]) ** 2).sum(axis=1)
         squared[centres] = np.inf
-        rank = min(int(rng.exponential(4)), len(squared) - len(centres) - 1)
+        rank = min(int(rng.exponential(_MEAN_NUDGE_RANK)), len(squared) - len(centres) - 1)
         if rank >= 0:
             centres[d] = np.argpartition(squared, rank)[rank]
     return centres

@@ -1,5 +1,8 @@
 """Section 3.2: the linear relaxation of the pruned problem, by one of three back ends."""
 
+from importlib.util import find_spec
+
+from districting.model.errors import InputError
 from districting.model.parameters import Solver
 from districting.model.stages import Pruning, Relaxation
 from districting.solver.problem import Problem
@@ -23,6 +26,11 @@ def relax(
 
         return relax_highs(problem, pruning, control)
     if solver == "gurobi":
+        if find_spec("gurobipy") is None:
+            raise InputError(
+                "gurobipy is not installed, and has no version for some computers. "
+                "Use the native solver (--solver native) or --solver highs."
+            )
         from districting.solver.relax.gurobi import relax_gurobi
 
         return relax_gurobi(problem, pruning, control)

@@ -1,8 +1,8 @@
-"""Climbing the dual in rounds, while its smoothing cools.
+"""Maximising the smoothed dual in rounds, while the temperature of its smoothing falls.
 
-A round prices every candidate, shortlists the promising ones, and takes a few L-BFGS steps on the
-shortlist alone. A round that the next pricing shows to have gone downhill is undone, and tried
-again with more centres and a stronger pull towards where it began.
+A round prices every candidate, shortlists the best, and takes a few L-BFGS steps on the shortlist
+alone. If the next pricing shows that the dual fell, the round is undone, and tried again with more
+centres and a heavier proximal term. Gains are measured in temperatures times the cost scale.
 """
 
 from collections.abc import Iterator
@@ -12,26 +12,35 @@ import numpy as np
 
 from districting.model.arrays import Floats, Ints
 from districting.solver.relax.dual import Dual, Iterate, Limit
-from districting.solver.relax.smoothed import MEMORY, ascend
+from districting.solver.relax.smoothed import MEMORY, lbfgs
 from districting.solver.runtime.control import Control
 
-MAX_ROUNDS = 150
-_STEPS_PER_ROUND = 30  # Take about as long as the pricing between rounds.
-_COOLING = 0.6
-_SETTLED = 0.3  # A round that promises less than this many temperatures is done with that one.
-_FINISHED = 0.15  # The same, at the last temperature.
-_STALLED = 0.05  # A round that really gains less has stalled, whatever it promised.
-_LIVE = 1e-4  # A centre with a smaller y leaves the shortlist.
-_FIRST_PULL, _LEAST_PULL = 0.02, 0.001
+MAX_ROUNDS = 150  # A guard against cycling: the tolerance is usually met in far fewer.
+_STEPS_PER_ROUND = 30  # These take about as long as the pricing between rounds.
+_COOLING = 0.6  # Slow enough that the last maximum is a good start at the next temperature.
+_COOLING_GAIN = 0.3  # A round that predicts less lowers the temperature.
+_CONVERGED_GAIN = 0.15  # At the last temperature, a round that predicts less has converged.
+# Among many near-equal candidates a shortlist always predicts more than there is. So a round that
+# really gains less than this has stalled, and counts as a share of a converged one.
+_STALLED_GAIN, _STALLED_SHARE = 0.05, 0.25
+_CONVERGED_ROUNDS = 2  # One alone may only have lacked a centre on its shortlist.
+_ALLOWED_LOSS = 0.1  # A smaller fall of the dual is within the knapsacks' tolerance.
+_TRUSTED_RATIO = 0.5  # As in a trust region: this share of the predicted gain allows longer steps.
+_FIRST_PROXIMAL, _LEAST_PROXIMAL = 0.02, 0.001
+_TIGHTENING, _LOOSENING = 4, 3  # Unequal, so that the proximal weight does not cycle.
+# Limits on the bound over the cost scale, which turns a tolerance into a temperature.
+_LEAST_BOUND_RATIO, _MOST_BOUND_RATIO = 1e-3, 3.0
+_LAST_TEMPERATURE_SLACK = 1.2  # The last temperature moves with the bound, so near it is enough.
+_LEAST_Y = 1e-4  # A centre with less leaves the shortlist.
 
 
-def summit(dual: Dual, start: Iterate, tolerance: float, control: Control) -> Iterate:
-    for iterate in climb(dual, start, tolerance):  # noqa: B007
+def maximise(dual: Dual, start: Iterate, tolerance: float, control: Control) -> Iterate:
+    for iterate in ascent_rounds(dual, start, tolerance):  # noqa: B007
         control.tick()
     return iterate
 
 
-def climb(
+def ascent_rounds(
     dual: Dual,
     start: Iterate,
     tolerance: float,
@@ -40,60 +49,63 @@ def climb(
 ) -> Iterator[Iterate]:
     """Yield after each round, until smoothing costs only about `tolerance` of the bound."""
     stepper = _Stepper(dual, limits, start.temperature)
-    here, values = dual.price_all(start, limits)
-    listed, calm, undone = start.live, 0.0, False
+    current, values = dual.price_all(start, limits)
+    listed, converged, undone = start.active, 0.0, False
     for _ in range(rounds):
-        before, theta, excess = dual.smoothed(here, values, limits)
+        before, theta, excess = dual.smoothed(current, values, limits)
         if not undone:
             listed = dual.extend_shortlist(listed, excess)
-        hoped, moved = stepper.step(here, theta, listed)
-        there, new_values = dual.price_all(moved, limits)
-        after, _, new_excess = dual.smoothed(there, new_values, limits)
-        scale = dual.scale(there)
-        if undone := not after >= before - 0.1 * here.temperature * scale:
-            listed = dual.extend_shortlist(listed, new_excess)
-            stepper.hold_back()
-            if not len(here.live):
-                here = replace(here, live=there.live, y=there.y)
-            yield here
+        predicted, moved = stepper.step(current, theta, listed)
+        trial, trial_values = dual.price_all(moved, limits)
+        after, _, trial_excess = dual.smoothed(trial, trial_values, limits)
+        scale = dual.scale(trial)
+        if undone := not after >= before - _ALLOWED_LOSS * current.temperature * scale:
+            listed = dual.extend_shortlist(listed, trial_excess)
+            stepper.tighten()
+            if not len(current.active):
+                current = replace(current, active=trial.active, y=trial.y)
+            yield current
             continue
-        if after - before > 0.5 * (hoped - before):
-            stepper.let_go()
-        here, values, listed = there, new_values, there.live
-        yield here
-        promised, gained = (np.array([hoped, after]) - before) / (here.temperature * scale)
-        coldest = tolerance * min(3.0, max(here.bound / scale, 1e-3))
-        # Among many near-equal candidates a shortlist always promises more than there is.
-        stalled = gained < _STALLED
-        if here.temperature <= 1.2 * coldest:
-            calm = calm + 1 if promised < _FINISHED else calm + 0.25 if stalled else 0
-            if calm >= 2:
+        if after - before > _TRUSTED_RATIO * (predicted - before):
+            stepper.loosen()
+        current, values, listed = trial, trial_values, trial.active
+        yield current
+        temperature = current.temperature
+        predicted_gain, gain = (np.array([predicted, after]) - before) / (temperature * scale)
+        last = tolerance * min(_MOST_BOUND_RATIO, max(current.bound / scale, _LEAST_BOUND_RATIO))
+        if temperature <= _LAST_TEMPERATURE_SLACK * last:
+            if predicted_gain < _CONVERGED_GAIN:
+                converged += 1
+            else:
+                converged = converged + _STALLED_SHARE if gain < _STALLED_GAIN else 0
+            if converged >= _CONVERGED_ROUNDS:
                 return
-        elif promised < _SETTLED or stalled:
-            here = replace(here, temperature=max(coldest, _COOLING * here.temperature))
+        elif predicted_gain < _COOLING_GAIN or gain < _STALLED_GAIN:
+            current = replace(current, temperature=max(last, _COOLING * temperature))
 
 
 class _Stepper:
-    """L-BFGS on one shortlist after another, keeping what it has learnt of the curvature."""
+    """L-BFGS on one shortlist after another, keeping its estimate of the curvature."""
 
     def __init__(self, dual: Dual, limits: tuple[Limit, ...], temperature: float) -> None:
-        self._dual, self._limits, self._pull = dual, limits, _FIRST_PULL
+        self._dual, self._limits, self._proximal = dual, limits, _FIRST_PROXIMAL
         self._metric = dual.metric(limits)
         self._memory: Floats = np.empty((2, MEMORY, len(self._metric)))
         self._state = np.array([0, temperature, *np.zeros(MEMORY)])
 
-    def step(self, here: Iterate, theta: float, listed: Ints) -> tuple[float, Iterate]:
-        """The value that the shortlist promises, and where."""
-        restricted, prices = self._dual.restrict(here, listed, self._limits), here.prices.copy()
-        settings = self._metric, self._pull, _STEPS_PER_ROUND, self._memory, self._state
-        hoped, theta = ascend(self._dual.problem, restricted, prices, theta, *settings)
-        thresholds, alive = here.thresholds.copy(), restricted.y > _LIVE
+    def step(self, start: Iterate, theta: float, listed: Ints) -> tuple[float, Iterate]:
+        """The value that the shortlist predicts, and where."""
+        restricted, prices = self._dual.restrict(start, listed, self._limits), start.prices.copy()
+        settings = self._metric, self._proximal, _STEPS_PER_ROUND, self._memory, self._state
+        value, theta = lbfgs(self._dual.problem, restricted, prices, theta, *settings)
+        thresholds, kept = start.thresholds.copy(), restricted.y > _LEAST_Y
         thresholds[listed] = restricted.thresholds
-        live, y = listed[alive], restricted.y[alive]
-        return hoped, Iterate(prices, thresholds, here.temperature, theta, live, y, here.bound)
+        active, y = listed[kept], restricted.y[kept]
+        return value, Iterate(prices, thresholds, start.temperature, theta, active, y, start.bound)
 
-    def hold_back(self) -> None:
-        self._pull, self._state[0] = 4 * self._pull, 0
+    def tighten(self) -> None:
+        """Shorten the steps, and discard the estimate of the curvature."""
+        self._proximal, self._state[0] = _TIGHTENING * self._proximal, 0
 
-    def let_go(self) -> None:
-        self._pull = max(_LEAST_PULL, self._pull / 3)
+    def loosen(self) -> None:
+        self._proximal = max(_LEAST_PROXIMAL, self._proximal / _LOOSENING)

@@ -19,6 +19,7 @@ from districting.solver.relax.solution import relaxation_from
 
 MAX_ARCS = 5_000_000  # A barrier solver needs a few kB for each.
 _NEAR_ZERO = 1e-4  # The paper's optimistic rounding: a barrier never quite reaches zero.
+_NEAR_ZERO_SHARE = _NEAR_ZERO / 10  # Lower, so that a centre that is kept keeps its units.
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,26 +38,26 @@ class ExplicitLp:
     arc_units: Ints
 
 
-def write_out(problem: Problem, pruning: Pruning) -> ExplicitLp:
+def build_lp(problem: Problem, pruning: Pruning) -> ExplicitLp:
     if pruning.arcs > MAX_ARCS:
         raise InputError(
             f"This LP has {pruning.arcs:,} variables, and HiGHS and Gurobi are given at most "
             f"{MAX_ARCS:,}. Use the native solver (--solver native), a lower β or a higher φ."
         )
-    peopled = np.flatnonzero(problem.population > 0)
-    points, count = problem.points[peopled], len(pruning.candidates)
+    populated = np.flatnonzero(problem.population > 0)
+    points, count = problem.points[populated], len(pruning.candidates)
     reached = [
         np.flatnonzero(np.linalg.norm(points - problem.points[centre], axis=1) <= reach)
         for centre, reach in zip(pruning.candidates, pruning.reach_km, strict=True)
     ]
     rows = np.concatenate(reached)
-    centres, units = np.repeat(np.arange(count), [len(r) for r in reached]), peopled[rows]
+    centres, units = np.repeat(np.arange(count), [len(r) for r in reached]), populated[rows]
     km = np.linalg.norm(problem.points[units] - problem.points[pruning.candidates[centres]], axis=1)
     costs = problem.population[units] * km**problem.alpha
     scale = float(costs.mean()) or 1.0
 
     arcs, ones, each = np.arange(len(rows)), np.ones(len(rows)), eye_array(count)
-    served = coo_array((ones, (rows, arcs)), (len(peopled), len(arcs)))
+    served = coo_array((ones, (rows, arcs)), (len(populated), len(arcs)))
     load = coo_array(
         (problem.population[units] / problem.upper, (centres, arcs)), (count, len(arcs))
     )
@@ -65,7 +66,7 @@ def write_out(problem: Problem, pruning: Pruning) -> ExplicitLp:
         np.append(costs / scale, np.zeros(count)),
         scale,
         block_array([[served, None], [None, coo_array(np.ones((1, count)))]], format="csr"),
-        np.append(np.ones(len(peopled)), problem.k),
+        np.append(np.ones(len(populated)), problem.k),
         block_array(
             [
                 [load, -each],
@@ -79,7 +80,7 @@ def write_out(problem: Problem, pruning: Pruning) -> ExplicitLp:
     )
 
 
-def read_back(
+def read_solution(
     problem: Problem,
     pruning: Pruning,
     lp: ExplicitLp,
@@ -89,12 +90,12 @@ def read_back(
 ) -> Relaxation:
     """`duals` are the equalities'. The last entry of `history` holds the value."""
     shares, y = np.split(solution, [len(lp.arc_units)])
-    live, used = np.flatnonzero(y > _NEAR_ZERO), shares > _NEAR_ZERO / 10
+    active, used = np.flatnonzero(y > _NEAR_ZERO), shares > _NEAR_ZERO_SHARE
     x = csr_array(
         (shares[used], (lp.arc_centres[used], lp.arc_units[used])), (len(y), len(problem.points))
     )
-    prices, peopled = np.zeros(len(problem.points)), problem.population > 0
-    prices[peopled] = duals[:-1] * lp.scale / problem.population[peopled]
+    prices, populated = np.zeros(len(problem.points)), problem.population > 0
+    prices[populated] = duals[:-1] * lp.scale / problem.population[populated]
     return relaxation_from(
-        problem, pruning.candidates[live], y[live], x[live], history[-1][1], prices, history
+        problem, pruning.candidates[active], y[active], x[active], history[-1][1], prices, history
     )

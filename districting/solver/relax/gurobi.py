@@ -10,19 +10,20 @@ from gurobipy import GRB
 from districting.model.errors import InputError, NoPlanError
 from districting.model.stages import Pruning, Relaxation
 from districting.solver.problem import Infeasible, Problem
-from districting.solver.relax.explicit import read_back, write_out
+from districting.solver.relax.explicit import build_lp, read_solution
 from districting.solver.relax.solution import UNSERVABLE
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.threads import thread_count
 
 _TRIAL_LICENCE_SIZE = 2000
+_SLOW_TO_BUILD = 10 * _TRIAL_LICENCE_SIZE  # Arcs above which the licence is tested first.
 _ALTERNATIVE = "Use the native solver (--solver native), which needs no licence, or --solver highs."
 
 
 def relax_gurobi(problem: Problem, pruning: Pruning, control: Control) -> Relaxation:
     try:
         with gurobipy.Env(params={"OutputFlag": 0}) as environment:
-            if pruning.arcs > 10 * _TRIAL_LICENCE_SIZE:
+            if pruning.arcs > _SLOW_TO_BUILD:
                 _try_licence(environment)
             with gurobipy.Model(env=environment) as model:
                 return _solve(model, problem, pruning, control)
@@ -45,7 +46,7 @@ def _try_licence(environment: Any) -> None:
 
 def _solve(model: Any, problem: Problem, pruning: Pruning, control: Control) -> Relaxation:
     began = time.perf_counter()
-    lp = write_out(problem, pruning)
+    lp = build_lp(problem, pruning)
     variables = model.addMVar(len(lp.costs), ub=1.0, obj=lp.costs)
     equalities = model.addMConstr(lp.equalities, variables, "=", lp.targets)
     model.addMConstr(lp.inequalities, variables, "<", np.zeros(lp.inequalities.shape[0]))
@@ -70,4 +71,4 @@ def _solve(model: Any, problem: Problem, pruning: Pruning, control: Control) -> 
             f"Gurobi did not solve the relaxation (status {model.Status}). {_ALTERNATIVE}"
         )
     history.append((time.perf_counter() - began, model.ObjVal * lp.scale))
-    return read_back(problem, pruning, lp, variables.X, equalities.Pi, history)
+    return read_solution(problem, pruning, lp, variables.X, equalities.Pi, history)

@@ -10,7 +10,7 @@ from districting.model.errors import NoPlanError
 from districting.model.stages import Pruning, Relaxation
 from districting.solver.highs_model import run_highs
 from districting.solver.problem import Infeasible, Problem
-from districting.solver.relax.explicit import read_back, write_out
+from districting.solver.relax.explicit import build_lp, read_solution
 from districting.solver.relax.solution import UNSERVABLE
 from districting.solver.runtime.control import Control
 
@@ -20,7 +20,7 @@ _AGREEMENT = 1e-4  # Between the primal and dual values, as in the paper.
 
 def relax_highs(problem: Problem, pruning: Pruning, control: Control) -> Relaxation:
     began = time.perf_counter()
-    lp = write_out(problem, pruning)
+    lp = build_lp(problem, pruning)
     zeros = np.zeros(lp.inequalities.shape[0])
     highs = run_highs(
         lp.costs,
@@ -47,4 +47,4 @@ def relax_highs(problem: Problem, pruning: Pruning, control: Control) -> Relaxat
     solution = highs.getSolution()
     history = [(time.perf_counter() - began, info.objective_function_value * lp.scale)]
     duals = np.array(solution.row_dual[: len(lp.targets)])
-    return read_back(problem, pruning, lp, np.array(solution.col_value), duals, history)
+    return read_solution(problem, pruning, lp, np.array(solution.col_value), duals, history)

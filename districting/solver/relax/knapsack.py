@@ -14,8 +14,10 @@ from districting.model.arrays import Floats
 from districting.solver.runtime.compiled import kernel
 
 _LOAD_TOLERANCE = 2e-4  # Of a district. One more Newton step follows, at no cost.
-_MAX_PASSES = 80
-UNFILLABLE = 1e100  # The v of a centre that is offered too few people.
+_MAX_PASSES = 80  # Enough to bracket and bisect any threshold.
+_LEAST_RAMP = 1e-9  # Of a district. With fewer people on the ramp, Newton's method has no slope.
+_STRIDE_GROWTH = 3  # The longest step allowed grows by this until the threshold is bracketed.
+UNFILLABLE = 1e100  # The v of a centre with too few people in reach.
 
 
 @kernel
@@ -44,11 +46,11 @@ def solve_knapsack(
     lower: float,
     upper: float,
     cutoff: float,
-    horizon: float,
+    cap: float,
 ) -> tuple[float, float]:
     """The smoothed v and its threshold.
 
-    Stops early once v is known to exceed `cutoff`, or the threshold to lie beyond `horizon`.
+    Stops early once v is known to exceed `cutoff`, or the threshold to lie beyond `cap`.
     """
     floor, ceiling, stride = -np.inf, np.inf, width
     value = 0.0
@@ -69,21 +71,21 @@ def solve_knapsack(
         shortfall = min(max(load, least), most) - load
         slope = -ramp / width
         close = abs(shortfall) <= _LOAD_TOLERANCE * upper
-        sloped = -ramp > 1e-9 * upper
+        sloped = -ramp > _LEAST_RAMP * upper
         if shortfall == 0 or (close and not sloped):
             break
         if shortfall > 0:
-            if threshold >= horizon:
+            if threshold >= cap:
                 break
-            if not sloped and horizon == np.inf and people.sum() < lower:
+            if not sloped and cap == np.inf and people.sum() < lower:
                 return UNFILLABLE, threshold
             floor = threshold
         else:
             ceiling = threshold
         step = min(abs(shortfall) / slope, stride) if sloped else stride
-        stride *= 3
+        stride *= _STRIDE_GROWTH
         following = threshold + (step if shortfall > 0 else -step)
-        following = min(following, horizon)
+        following = min(following, cap)
         if following * threshold < 0:
             following = 0.0  # The target changes from U to L here.
         if close and floor <= following <= ceiling:

@@ -9,11 +9,11 @@ from districting.model.arrays import Floats, Ints
 from districting.model.stages import Pruning, Relaxation
 from districting.solver.centres import best_centres
 from districting.solver.problem import Infeasible, Problem, diameter, plan_cost
-from districting.solver.relax.ascent import climb
+from districting.solver.relax.ascent import ascent_rounds
 from districting.solver.relax.dual import Dual, Iterate
-from districting.solver.relax.levels import coarse_guess
+from districting.solver.relax.multilevel import solve_coarse
 from districting.solver.relax.solution import UNSERVABLE, relaxation_from
-from districting.solver.runtime.cache import remembered
+from districting.solver.runtime.cache import cached_stage
 from districting.solver.runtime.control import Control
 
 TOLERANCE = 1e-4  # The paper stopped its barrier at the same gap.
@@ -22,9 +22,9 @@ TOLERANCE = 1e-4  # The paper stopped its barrier at the same gap.
 def relax_native(
     problem: Problem, pruning: Pruning, tolerance: float, control: Control
 ) -> Relaxation:
-    dual, top, history = _solve(problem, pruning.candidates, pruning.reach_km, tolerance, control)
-    centres, x, prices = pruning.candidates[top.live], dual.shares(top), dual.unit_prices(top)
-    return relaxation_from(problem, centres, top.y, x, top.bound, prices, history)
+    dual, best, history = _solve(problem, pruning.candidates, pruning.reach_km, tolerance, control)
+    centres, x, prices = pruning.candidates[best.active], dual.shares(best), dual.unit_prices(best)
+    return relaxation_from(problem, centres, best.y, x, best.bound, prices, history)
 
 
 def lower_bound(problem: Problem, control: Control) -> float:
@@ -38,21 +38,21 @@ def lower_bound(problem: Problem, control: Control) -> float:
 
 
 def unpruned_root(problem: Problem, control: Control) -> Iterate:
-    """The dual of the unpruned LP at its top."""
+    """The maximum of the unpruned LP's dual."""
     n = len(problem.points)
     return _solve(problem, np.arange(n), np.full(n, np.inf), TOLERANCE, control)[1]
 
 
-@remembered
+@cached_stage
 def _solve(
     problem: Problem, candidates: Ints, reach: Floats, tolerance: float, control: Control
 ) -> tuple[Dual, Iterate, list[tuple[float, float]]]:
     began = time.perf_counter()
-    dual, start = coarse_guess(problem, control).carry_over(problem, candidates, reach)
+    dual, start = solve_coarse(problem, control).interpolate(problem, candidates, reach)
     # No solution costs more than this, so a dual that passes it shows that there is none.
     ceiling = problem.population.sum() * min(diameter(problem), reach.max()) ** problem.alpha
     cooling, history = math.log(max(2.0, start.temperature / tolerance)), []
-    for iterate in climb(dual, start, tolerance):
+    for iterate in ascent_rounds(dual, start, tolerance):
         if iterate.bound > ceiling:
             raise Infeasible(UNSERVABLE)
         history.append((time.perf_counter() - began, iterate.bound))

@@ -9,9 +9,12 @@ from districting.model.arrays import Floats, Ints
 from districting.solver.problem import Problem, power
 from districting.solver.relax.knapsack import knapsack_bound, solve_knapsack
 from districting.solver.runtime.compiled import kernel
-from districting.solver.tiles import BLOCK, Blocks, squared_gaps
+from districting.solver.tiles import TILE_SIZE, Tiles, squared_box_distances
 
 _OUT_OF_REACH = 1e100  # A reduced cost that no threshold meets, yet finite for the arithmetic.
+# Tiles are gathered this share of the cost scale beyond the last threshold, to let it move.
+_MARGIN = 0.02
+_MARGIN_GROWTH = 4  # If it moves further, they are gathered again with this many times the margin.
 
 
 class Candidates(NamedTuple):
@@ -34,7 +37,7 @@ class Columns(NamedTuple):
 @kernel
 def price(
     problem: Problem,
-    blocks: Blocks,
+    tiles: Tiles,
     candidates: Candidates,
     prices: Floats,
     smoothing: float,
@@ -47,26 +50,26 @@ def price(
     """
     count = len(candidates.units)
     values, bounds = np.empty(count), np.empty(count)
-    dearest = _block_maxima(prices)
-    gaps, taken = np.empty(len(dearest)), np.empty(len(dearest), np.int64)
+    top_prices = _tile_maxima(prices)
+    floors, taken = np.empty(len(top_prices)), np.empty(len(top_prices), np.int64)
     reduced, people = np.empty(len(prices)), np.empty(len(prices))
     lower, upper = problem.lower, problem.upper
     for i in range(count):
         point, reach = problem.points[candidates.units[i]], candidates.squared_reach[i]
         width, threshold = smoothing * candidates.scales[i], thresholds[i]
-        _least_reduced_costs(blocks, point, reach, problem.alpha, dearest, gaps)
-        margin = width + 0.02 * candidates.scales[i]
+        _least_reduced_costs(tiles, point, reach, problem.alpha, top_prices, floors)
+        margin = width + _MARGIN * candidates.scales[i]
         while True:
-            horizon = threshold + margin
+            cap = threshold + margin
             size = _gather(
-                blocks, point, reach, problem.alpha, prices, gaps, horizon, taken, reduced, people
+                tiles, point, reach, problem.alpha, prices, floors, cap, taken, reduced, people
             )
             value, found = solve_knapsack(
-                reduced[:size], people[:size], threshold, width, lower, upper, cutoffs[i], horizon
+                reduced[:size], people[:size], threshold, width, lower, upper, cutoffs[i], cap
             )
-            if found + width / 2 < horizon or margin > _OUT_OF_REACH:
+            if found + width / 2 < cap or margin > _OUT_OF_REACH:
                 break
-            threshold, margin = min(found, horizon), 4 * margin
+            threshold, margin = min(found, cap), _MARGIN_GROWTH * margin
         values[i], thresholds[i] = value, found
         bounds[i] = value  # Smoothing only ever lowers v.
         if value <= cutoffs[i]:
@@ -76,12 +79,12 @@ def price(
 
 @kernel
 def shortlist(
-    problem: Problem, blocks: Blocks, candidates: Candidates, prices: Floats, horizons: Floats
+    problem: Problem, tiles: Tiles, candidates: Candidates, prices: Floats, caps: Floats
 ) -> Columns:
-    """For each candidate, the slots whose reduced cost is below its horizon."""
+    """For each candidate, the slots whose reduced cost is below its cap."""
     count = len(candidates.units)
-    dearest = _block_maxima(prices)
-    gaps, taken = np.empty(len(dearest)), np.empty(len(dearest), np.int64)
+    top_prices = _tile_maxima(prices)
+    floors, taken = np.empty(len(top_prices)), np.empty(len(top_prices), np.int64)
     reduced, people = np.empty(len(prices)), np.empty(len(prices))
     starts = np.zeros(count + 1, np.int64)
     capacity = (2 * count // problem.k + 2) * len(prices)
@@ -89,77 +92,77 @@ def shortlist(
     end = 0
     for i in range(count):
         point, reach = problem.points[candidates.units[i]], candidates.squared_reach[i]
-        horizon = horizons[i]
-        _least_reduced_costs(blocks, point, reach, problem.alpha, dearest, gaps)
+        cap = caps[i]
+        _least_reduced_costs(tiles, point, reach, problem.alpha, top_prices, floors)
         size = _gather(
-            blocks, point, reach, problem.alpha, prices, gaps, horizon, taken, reduced, people
+            tiles, point, reach, problem.alpha, prices, floors, cap, taken, reduced, people
         )
         if end + size >= len(slots):
             slots = np.concatenate((slots, slots))
             costs, weights = np.concatenate((costs, costs)), np.concatenate((weights, weights))
         for item in range(size):
-            slot = taken[item // BLOCK] * BLOCK + item % BLOCK
+            slot = taken[item // TILE_SIZE] * TILE_SIZE + item % TILE_SIZE
             slots[end], costs[end], weights[end] = slot, reduced[item] + prices[slot], people[item]
-            end += (reduced[item] < horizon) & (people[item] > 0)
+            end += (reduced[item] < cap) & (people[item] > 0)
         starts[i + 1] = end
     return Columns(starts, slots[:end], costs[:end], weights[:end])
 
 
 @kernel
-def _block_maxima(prices: Floats) -> Floats:
-    maxima = np.full(len(prices) // BLOCK, -np.inf)
+def _tile_maxima(prices: Floats) -> Floats:
+    maxima = np.full(len(prices) // TILE_SIZE, -np.inf)
     for slot in range(len(prices)):
-        maxima[slot // BLOCK] = max(maxima[slot // BLOCK], prices[slot])
+        maxima[slot // TILE_SIZE] = max(maxima[slot // TILE_SIZE], prices[slot])
     return maxima
 
 
 @kernel
 def _least_reduced_costs(
-    blocks: Blocks, point: Floats, reach: float, alpha: float, dearest: Floats, gaps: Floats
+    tiles: Tiles, point: Floats, reach: float, alpha: float, top_prices: Floats, floors: Floats
 ) -> None:
-    """Fill `gaps` with a floor under the reduced costs in each block."""
-    squared_gaps(blocks, point, gaps)
-    for block in range(len(gaps)):
-        gaps[block] = gaps[block] if gaps[block] <= reach else np.inf
-    _raise_to(gaps, alpha)
-    for block in range(len(gaps)):
-        gaps[block] -= dearest[block]
+    """Fill `floors` with a lower bound on the reduced costs in each tile."""
+    squared_box_distances(tiles, point, floors)
+    for tile in range(len(floors)):
+        floors[tile] = floors[tile] if floors[tile] <= reach else np.inf
+    _raise_to(floors, alpha)
+    for tile in range(len(floors)):
+        floors[tile] -= top_prices[tile]
 
 
 @kernel
 def _gather(
-    blocks: Blocks,
+    tiles: Tiles,
     point: Floats,
     reach: float,
     alpha: float,
     prices: Floats,
     floors: Floats,
-    horizon: float,
+    cap: float,
     taken: Ints,
     reduced: Floats,
     people: Floats,
 ) -> int:
-    """Lay the blocks that start below the horizon end to end. Returns the number of slots."""
+    """Copy out the tiles whose floor is below the cap. Returns the number of slots."""
     count = 0
-    for block in range(len(floors)):
-        taken[count] = block
-        count += floors[block] < horizon
-    axes, all_people = blocks.axes, blocks.people
+    for tile in range(len(floors)):
+        taken[count] = tile
+        count += floors[tile] < cap
+    axes, all_people = tiles.axes, tiles.people
     x, y, z = point[0], point[1], point[2]
     # Unsigned indices spare the checks for negative ones, which would stop vectorisation.
     for position in range(count):
-        source, target = np.uint64(taken[position] * BLOCK), np.uint64(position * BLOCK)
-        for lane in range(np.uint64(BLOCK)):
+        source, target = np.uint64(taken[position] * TILE_SIZE), np.uint64(position * TILE_SIZE)
+        for lane in range(np.uint64(TILE_SIZE)):
             slot = source + lane
             squared = (axes[0, slot] - x) ** 2 + (axes[1, slot] - y) ** 2 + (axes[2, slot] - z) ** 2
             reduced[target + lane] = squared
             people[target + lane] = all_people[slot] if squared <= reach else 0.0
-    _raise_to(reduced[: count * BLOCK], alpha)
+    _raise_to(reduced[: count * TILE_SIZE], alpha)
     for position in range(count):
-        source, target = np.uint64(taken[position] * BLOCK), np.uint64(position * BLOCK)
-        for lane in range(np.uint64(BLOCK)):
+        source, target = np.uint64(taken[position] * TILE_SIZE), np.uint64(position * TILE_SIZE)
+        for lane in range(np.uint64(TILE_SIZE)):
             reduced[target + lane] -= prices[source + lane]
-    return count * BLOCK
+    return count * TILE_SIZE
 
 
 @kernel

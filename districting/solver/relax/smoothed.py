@@ -18,8 +18,13 @@ from districting.solver.relax.pricing import Columns
 from districting.solver.runtime.compiled import kernel
 
 NEGLIGIBLE = 14.0  # Temperatures above θ at which y falls below one in a million.
-MEMORY = 12
-_MAX_BACKTRACKS = 12
+MEMORY = 12  # Pairs of moves and gradient changes that L-BFGS keeps; 5 to 20 is usual.
+_MAX_BACKTRACKS = 12  # Each at least halves the step.
+_ARMIJO = 1e-4  # The usual share of the predicted step_scale that a step must achieve.
+_LEAST_SHRINK, _MOST_SHRINK = 0.5, 0.1  # The usual limits on a backtrack's interpolated factor.
+_MAX_NEWTON_STEPS = 200  # Enough to bracket and bisect any θ.
+_COUNT_TOLERANCE = 1e-4  # On Σ y = k.
+_LEAST_Y = 1e-5  # A centre with less adds nothing measurable to the gradient.
 
 
 class Restricted(NamedTuple):
@@ -46,14 +51,14 @@ def activate(
     floor, ceiling, stride, total = -np.inf, np.inf, 0.0, 0.0
     for temperature in temperatures:
         stride = max(stride, 2 * temperature)
-    for _ in range(200):
+    for _ in range(_MAX_NEWTON_STEPS):
         count = slope = 0.0
         for i in range(len(values)):
             excess = (values[i] - theta) / temperatures[i]
             y[i] = 1 / (1 + math.exp(excess)) if excess < NEGLIGIBLE else 0.0
             count += y[i]
             slope += y[i] * (1 - y[i]) / temperatures[i]
-        if abs(count - k) < 1e-4:
+        if abs(count - k) < _COUNT_TOLERANCE:
             break
         if count < k:
             floor = theta
@@ -104,7 +109,7 @@ def evaluate(
         total += people[slot] * point[slot]
         gradient[slot] = people[slot]
     for i in range(m):
-        if y[i] > 1e-5:
+        if y[i] > _LEAST_Y:
             activation, threshold, width = y[i], thresholds[i], dual.widths[i]
             for item in range(np.uint64(starts[i]), np.uint64(starts[i + 1])):
                 slot = slots[item]
@@ -122,22 +127,23 @@ def evaluate(
 
 
 @kernel
-def ascend(
+def lbfgs(
     problem: Problem,
     dual: Restricted,
     point: Floats,
     theta: float,
     metric: Floats,
-    pull: float,
+    proximal: float,
     steps: int,
     memory: Floats,
     state: Floats,
 ) -> tuple[float, float]:
-    """Move `point` uphill in place, for a fixed number of steps. Returns D and θ there.
+    """Raise D by moving `point` in place, for a fixed number of steps. Returns D and θ there.
 
-    `metric` is a diagonal guess at the inverse curvature. A pull of strength `pull` towards the
-    start keeps the prices where the shortlist still describes the whole problem. `memory` holds
-    the last moves and gradient changes; `state`, their count, the step gain and their curvatures.
+    `metric` is a diagonal estimate of the inverse curvature. A proximal term of weight `proximal`
+    keeps the prices near their start, where the shortlist still describes the whole problem.
+    `memory` holds the last moves and gradient changes; `state`, their count, the scale of the
+    first step and their curvatures.
     """
     size = len(point)
     start, trial, direction = point.copy(), np.empty(size), np.empty(size)
@@ -145,7 +151,7 @@ def ascend(
     moves, changes = memory[0], memory[1]
     curvatures, factors = state[2:], np.empty(MEMORY)
     value, theta = evaluate(problem, dual, point, theta, gradient)
-    pairs, gain = int(state[0]), state[1]
+    pairs, step_scale = int(state[0]), state[1]
     for _ in range(steps):
         oldest = max(0, pairs - MEMORY)
         for j in range(size):
@@ -155,7 +161,7 @@ def ascend(
             factors[at] = dot(moves[at], direction) / curvatures[at]
             _add(direction, -factors[at], changes[at])
         for j in range(size):
-            direction[j] *= gain * metric[j]
+            direction[j] *= step_scale * metric[j]
         for pair in range(oldest, pairs):
             at = pair % MEMORY
             _add(direction, factors[at] - dot(changes[at], direction) / curvatures[at], moves[at])
@@ -166,14 +172,14 @@ def ascend(
                 trial[j] = point[j] + length * direction[j]
             reached, theta = evaluate(problem, dual, trial, theta, trial_gradient)
             for j in range(size):
-                force = pull * (trial[j] - start[j]) / metric[j]
-                trial_gradient[j] -= force
-                penalty += 0.5 * force * (trial[j] - start[j])
+                penalty_slope = proximal * (trial[j] - start[j]) / metric[j]
+                trial_gradient[j] -= penalty_slope
+                penalty += 0.5 * penalty_slope * (trial[j] - start[j])
             reached -= penalty
-            if reached >= value + 1e-4 * length * slope:
+            if reached >= value + _ARMIJO * length * slope:
                 break
             peak = 0.5 * slope * length / (slope * length - (reached - value))
-            length *= min(0.5, max(0.1, peak))
+            length *= min(_LEAST_SHRINK, max(_MOST_SHRINK, peak))
         if not reached > value:
             pairs = 0
             break
@@ -189,12 +195,12 @@ def ascend(
                     length * direction[j],
                     gradient[j] - trial_gradient[j],
                 )
-            curvatures[at], gain = curvature, curvature / spread
+            curvatures[at], step_scale = curvature, curvature / spread
             pairs += 1
         for j in range(size):
             point[j], gradient[j] = trial[j], trial_gradient[j]
         value = reached
-    state[0], state[1] = pairs, gain
+    state[0], state[1] = pairs, step_scale
     return evaluate(problem, dual, point, theta, gradient)
 
 

@@ -1,9 +1,8 @@
-"""Warm starts that cannot change the answer: a stage's result is reused only for equal inputs."""
+"""Reusing a stage's result for equal inputs, which cannot change the answer."""
 
 import hashlib
-import threading
-from collections import OrderedDict
 from collections.abc import Callable
+from copy import deepcopy
 from dataclasses import fields, is_dataclass
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
@@ -11,41 +10,35 @@ from typing import Any, ParamSpec, TypeVar
 import numpy as np
 
 from districting.solver.runtime.control import Control
+from districting.solver.runtime.lru import LruCache
 
 Arguments = ParamSpec("Arguments")
 Outcome = TypeVar("Outcome")
 
 _CAPACITY = 96  # About a dozen solves. An entry is a few arrays of one number per unit.
-_entries: OrderedDict[tuple[str, bytes], Any] = OrderedDict()
-_lock = threading.Lock()
+_outcomes: LruCache[tuple[Callable[..., Any], bytes], Any] = LruCache(_CAPACITY)
 
 
-def remembered(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
-    """Cache a pure function by its arrays' contents. Callers must not change what it returns."""
+def cached_stage(function: Callable[Arguments, Outcome]) -> Callable[Arguments, Outcome]:
+    """Cache a pure function by its arguments' contents. Each caller gets a copy of its own."""
 
     @wraps(function)
     def wrapper(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Outcome:
         digest = hashlib.blake2b()
         _feed(digest, (args, tuple(sorted(kwargs.items()))))
-        key = (f"{function.__module__}.{function.__name__}", digest.digest())
-        with _lock:
-            if key in _entries:
-                _entries.move_to_end(key)
-                return _entries[key]
+        key = function, digest.digest()
+        # Not `get_or_make`: a solve that waited for another's stage could not be cancelled.
+        if (outcome := _outcomes.get(key)) is not None:
+            return deepcopy(outcome)
         outcome = function(*args, **kwargs)
-        with _lock:
-            _entries[key] = outcome
-            while len(_entries) > _CAPACITY:
-                _entries.popitem(last=False)
+        _outcomes.put(key, deepcopy(outcome))
         return outcome
 
     return wrapper
 
 
-def forget() -> None:
-    """Empty the cache, so that the next solve is timed from cold."""
-    with _lock:
-        _entries.clear()
+def clear_stage_cache() -> None:
+    _outcomes.clear()
 
 
 def _feed(digest: "hashlib.blake2b", value: Any) -> None:

@@ -18,7 +18,10 @@ import numba
 import platformdirs
 
 _SOLVER = Path(__file__).resolve().parents[1]
-_IMPORT = re.compile(rb"^from districting\.solver\.([\w.]+) import", re.MULTILINE)
+# Of the runtime, only the options in `compiled` reach the machine code.
+_IMPORT = re.compile(
+    rb"^from districting\.solver\.(?!runtime\.(?!compiled))([\w.]+) import", re.MULTILINE
+)
 
 
 class KernelLocator:
@@ -26,7 +29,7 @@ class KernelLocator:
 
     def __init__(self, function: Callable[..., Any], path: Path, root: Path) -> None:
         self._line = function.__code__.co_firstlineno
-        self._digest = _digest(_with_imports(path))
+        self._digest = source_digest(path)
         self._folder = root / f"{path.stem}-{self._digest}"
 
     @classmethod
@@ -66,9 +69,10 @@ def cache_root() -> Path | None:
 
 
 @cache
-def solver_digest() -> str:
-    """Changes with any kernel."""
-    return _digest(frozenset(_SOLVER.rglob("*.py")))
+def source_digest(path: Path) -> str:
+    """Changes with this file, and with any solver module that it imports."""
+    sources = (source.read_bytes() for source in sorted(_with_imports(path)))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:16]
 
 
 @cache
@@ -80,8 +84,3 @@ def _with_imports(path: Path) -> frozenset[Path]:
             module / "__init__.py" if module.is_dir() else module.with_suffix(".py")
         )
     return frozenset(found)
-
-
-@cache
-def _digest(paths: frozenset[Path]) -> str:
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sorted(paths))).hexdigest()[:16]

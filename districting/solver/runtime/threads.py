@@ -17,7 +17,7 @@ Item = TypeVar("Item")
 Outcome = TypeVar("Outcome")
 
 _THREAD_NAME = "districting-kernel"
-_CHUNK = 1024  # Items enough to be worth starting a thread for.
+_CHUNK = 1024  # Enough items to be worth a task of their own.
 _chosen_count: int | None = None
 _library_lock = threading.RLock()
 

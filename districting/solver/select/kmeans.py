@@ -11,11 +11,12 @@ from districting.solver.centres import distinct_nearest
 from districting.solver.coarsen import coarsen
 from districting.solver.problem import Problem
 from districting.solver.prune import beta_needed
-from districting.solver.runtime.cache import remembered
+from districting.solver.runtime.cache import cached_stage
 from districting.solver.runtime.control import Control
 from districting.solver.select.clustering import cluster
 
 _RESTARTS = 10  # The paper drew between 1 and 20.
+_CELLS_PER_DISTRICT, _EXTRA_CELLS = 20, 200  # Fine enough for a reach that is then doubled.
 _BETA_MARGIN = 2.0  # The LP's centres are not k-means's, and some need more.
 _LEAST_BETA = 8.0  # The paper's widest. Less is often feasible, but can raise the LP by a third.
 
@@ -27,16 +28,16 @@ def select_kmeans(problem: Problem, pruning: Pruning, seed: int, control: Contro
         control.tick(restart / _RESTARTS)
         selection = _kmeans(problem, pruning.candidates, int(own_seed))
         split = assign_split(problem, selection.centres, pruning.beta)
-        runs.append(((split.stranded + split.flow.excess, split.flow.cost), selection))
+        runs.append(((split.unreached + split.flow.excess, split.flow.cost), selection))
     return min(runs, key=lambda run: run[0])[1]
 
 
-@remembered
+@cached_stage
 def automatic_beta(problem: Problem, seed: int) -> float:
     """Wide enough for a balanced k-means plan, with a margin. Far cheaper than the relaxation."""
     if problem.k <= _LEAST_BETA:
         return float(problem.k)
-    coarse = coarsen(problem, 20 * problem.k + 200).problem
+    coarse = coarsen(problem, _CELLS_PER_DISTRICT * problem.k + _EXTRA_CELLS).problem
     centres = _kmeans(coarse, np.arange(len(coarse.points)), seed).centres
     needed = beta_needed(coarse, assign_split(coarse, centres, math.inf).flow.labels, centres)
     return float(min(problem.k, max(_LEAST_BETA, math.ceil(_BETA_MARGIN * needed))))

@@ -12,8 +12,8 @@ from districting.solver.problem import Problem
 from districting.solver.runtime.threads import serial_libraries
 from districting.solver.select.clustering import cluster
 
-_RESTARTS = 10
-_MOST_CENTRES = 3000  # The embedding is cubic in them. Fainter ones join their nearest.
+_RESTARTS = 10  # Of k-means, which costs little on the few active centres.
+_MOST_CENTRES = 3000  # The embedding is cubic in them. Those of less y join their nearest.
 
 
 def select_spectral(
@@ -52,7 +52,7 @@ def _embed(x: csr_array, k: int) -> Floats:
 
 
 def _fill_empty_parts(parts: Ints, y: Floats, k: int) -> None:
-    """Give a part without a centre the strongest centre that another can spare."""
+    """Give a part without a centre the centre of most y from a part that has several."""
     for empty in np.setdiff1d(np.arange(k), parts):
         spare = np.bincount(parts, minlength=k)[parts] > 1
         parts[np.where(spare, y, -1).argmax()] = empty

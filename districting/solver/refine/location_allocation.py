@@ -1,4 +1,4 @@
-"""Alternate assigning split units and moving each centre, with no regard to contiguity."""
+"""Location-allocation: assign split units, move each centre, and repeat. It ignores contiguity."""
 
 from typing import NamedTuple
 
@@ -10,11 +10,12 @@ from districting.solver.centres import best_centre
 from districting.solver.problem import Problem, arc_costs
 from districting.solver.runtime.compiled import kernel
 
-ROUNDS = 60  # More than alternation ever takes to settle; a guard against ties.
-_NEGLIGIBLE_GAIN = 1e-5
+MAX_ROUNDS = 60  # More than it ever takes to converge; a guard against ties.
+_NEGLIGIBLE_GAIN = 1e-5  # Of the cost. Rounding to whole units changes it by more.
+_EXTRAPOLATION = 8  # A run is given up when this many times its last gain would not do.
 
 
-class Layout(NamedTuple):
+class FractionalPlan(NamedTuple):
     """Centres with their split-unit plan: its prices, where most of each unit goes, its cost."""
 
     centres: Ints
@@ -24,26 +25,30 @@ class Layout(NamedTuple):
 
 
 @kernel
-def alternate(
-    problem: Problem, centres: Ints, prices: Floats, penalty: float, rounds: int, to_beat: float
-) -> Layout:
-    """Until the centres stay put, `rounds` are done, or the cost falls too slowly for `to_beat`."""
+def locate_allocate(
+    problem: Problem, centres: Ints, prices: Floats, penalty: float, rounds: int, cutoff: float
+) -> FractionalPlan:
+    """Until the centres stay put, `rounds` are done, or the cost falls too slowly for `cutoff`."""
     n, k = len(problem.points), problem.k
     centres, prices = centres.copy(), prices.copy()
-    everyone, nobody = np.arange(n), np.zeros(k)
+    all_units, no_loads = np.arange(n), np.zeros(k)
     members, weights, eligible = np.empty(n, np.int64), np.empty(n), np.empty(n, np.bool_)
     last_cost = np.inf
     while True:
-        costs = arc_costs(problem, everyone, centres)
+        costs = arc_costs(problem, all_units, centres)
         flow = transport(
-            costs, problem.population, nobody, problem.lower, problem.upper, penalty, prices
+            costs, problem.population, no_loads, problem.lower, problem.upper, penalty, prices
         )
         labels = flow.labels
         for d in range(k):
             labels[centres[d]] = d
         rounds -= 1
         gain, last_cost = last_cost - flow.cost, flow.cost
-        if rounds <= 0 or gain <= _NEGLIGIBLE_GAIN * flow.cost or flow.cost - 8 * gain > to_beat:
+        if (
+            rounds <= 0
+            or gain <= _NEGLIGIBLE_GAIN * flow.cost
+            or flow.cost - _EXTRAPOLATION * gain > cutoff
+        ):
             break
         moved = False
         for d in range(k):
@@ -58,4 +63,4 @@ def alternate(
             centres[d] = centre
         if not moved:
             break
-    return Layout(centres, prices, labels, last_cost)
+    return FractionalPlan(centres, prices, labels, last_cost)

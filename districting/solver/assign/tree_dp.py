@@ -1,11 +1,11 @@
-"""The best combination of whole moves along a spanning tree of the districts.
+"""The best subset of whole-unit moves, by dynamic programming on a spanning tree of the districts.
 
-Single moves cannot finish a balancing: mending one district breaks the next. On a tree, all borders
-can be settled at once by dynamic programming. Each border gets a table of the net flows that its
-moves can make, and from the leaves up each district passes on what each flow to its parent costs.
-Flows keep their exact size, but only the cheapest in each bucket survives.
+Single moves cannot finish a balancing, as one that balances a district unbalances its neighbour.
+Each border in the tree gets a table of the net flows that subsets of its moves can make. From the
+leaves up, each flow from a district to its parent is then given the least cost of the subtree.
+Flows keep their exact size, but only the cheapest in each bucket of sizes is kept.
 
-Costs are reduced by the flow's prices, so that the cheapest is judged on what prices cannot undo.
+Costs are reduced by the prices of the min-cost flow, so that flows of different sizes compare.
 """
 
 from typing import NamedTuple
@@ -16,7 +16,11 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.assign.moves import Moves
 from districting.solver.runtime.compiled import kernel
 
-_MOVES_PER_BORDER = 20
+_MOVES_PER_BORDER = 20  # Their million subsets fill every bucket.
+# Repeated calls must differ to find anything new, so ranks, tables and trees are all randomised.
+_LEAST_RANK_FACTOR = 0.3  # A move's rank is its reduced cost times this plus up to 1.
+_LEAST_SPAN, _EXTRA_SPAN = 2.5, 2  # A table spans 2.5 to 4.5 times the heaviest move.
+_UNWEIGHTED_TREE_CHANCE = 0.3
 
 
 class _Table(NamedTuple):
@@ -27,7 +31,7 @@ class _Table(NamedTuple):
 
 
 @kernel
-def combine(
+def select_moves(
     moves: Moves,
     loads: Floats,
     lower: float,
@@ -43,7 +47,7 @@ def combine(
     for move in range(count):
         gain = prices[moves.targets[move]] - prices[moves.sources[move]]
         reduced[move] = moves.people[move] * (moves.changes[move] - gain)
-        ranks[move] = reduced[move] * (0.3 + rng.random())
+        ranks[move] = reduced[move] * (_LEAST_RANK_FACTOR + rng.random())
     order, parents = _spanning_tree(moves, ranks, k, rng)
     picks, sizes = _pick_moves(moves, ranks, parents)
     heaviest = 0.0
@@ -53,15 +57,16 @@ def combine(
     chosen = np.zeros(count, np.bool_)
     if heaviest == 0:
         return chosen
-    density, middle = buckets / (heaviest * (2.5 + 2 * rng.random())), buckets // 2 + rng.random()
+    density = buckets / (heaviest * (_LEAST_SPAN + _EXTRA_SPAN * rng.random()))
+    middle = buckets // 2 + rng.random()
 
     borders, inflows = _empty_table(k, buckets, middle), _empty_table(k, buckets, middle)
     subsets = np.zeros((k, buckets), np.int64)
-    # For going back down: the inflow behind each border flow, and how a parent's inflow arose.
+    # For backtracking: the inflow behind each border flow, and how a parent's inflow arose.
     behind, earlier, through = subsets.copy(), subsets.copy(), subsets.copy()
     for d in order[::-1]:
         _fill_border(borders, subsets, d, picks[d, : sizes[d]], moves, reduced, density, middle)
-        _charge_district(borders, inflows, behind, d, loads[d], lower, upper, penalty, prices[d])
+        _add_subtree_costs(borders, inflows, behind, d, loads[d], lower, upper, penalty, prices[d])
         if parents[d] >= 0:
             _merge_child(inflows, parents[d], borders, d, earlier, through, density, middle)
 
@@ -88,7 +93,7 @@ def _spanning_tree(
         cheapest[a, b] = cheapest[b, a] = min(cheapest[a, b], ranks[move])
     order, parents = np.empty(k, np.int64), np.full(k, -1)
     nearest, inside = np.full(k, np.inf), np.zeros(k, np.bool_)
-    blind = rng.random() < 0.3
+    unweighted = rng.random() < _UNWEIGHTED_TREE_CHANCE
     d = int(rng.random() * k)
     for position in range(k):
         order[position], inside[d] = d, True
@@ -97,7 +102,7 @@ def _spanning_tree(
             if inside[e]:
                 continue
             if cheapest[d, e] < np.inf:
-                weight = rng.random() if blind else cheapest[d, e] * rng.random() ** 3
+                weight = rng.random() if unweighted else cheapest[d, e] * rng.random() ** 3
                 if weight < nearest[e]:
                     nearest[e], parents[e] = weight, d
             if following < 0 or nearest[e] < nearest[following]:
@@ -161,7 +166,7 @@ def _fill_border(
 
 
 @kernel
-def _charge_district(
+def _add_subtree_costs(
     borders: _Table,
     inflows: _Table,
     behind: Ints,

@@ -13,11 +13,13 @@ import numpy as np
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.assign.moves import Moves
 from districting.solver.graph import Graph
-from districting.solver.problem import Problem, cost_change
+from districting.solver.problem import EMPTY_WEIGHT, Problem, cost_change
 from districting.solver.runtime.compiled import kernel
 
-_LARGEST_BUNDLE = 24  # Units. Anything larger that is cut off is a limb, not an appendage.
+_LARGEST_BUNDLE = 24  # Units. A move that would cut off more changes the district too much.
 _LONGEST_DETOUR = 400  # Units searched for a way round before a move is given up.
+_LEAST_RANK_PEOPLE = 1e-3  # Lets empty units be ranked by their reduced cost too.
+_LEAST_RANK_FACTOR = 0.1  # Ranks are scaled by (this + up to 1)², so that repeated calls differ.
 
 
 class _Cores(NamedTuple):
@@ -40,7 +42,7 @@ def border_moves(
 ) -> Moves:
     """As many such moves as fit, taken roughly in order of reduced cost."""
     n, population = len(labels), problem.population
-    ranks, wishes = np.full(n, np.inf), np.empty(n, np.int64)
+    ranks, destinations = np.full(n, np.inf), np.empty(n, np.int64)
     border, count = np.empty(n, np.int64), 0
     for unit in range(n):
         own = last = labels[unit]
@@ -51,9 +53,13 @@ def border_moves(
                 reduced = (
                     cost_change(problem, unit, centres[own], centres[d]) - prices[d] + prices[own]
                 )
-                rank = reduced * (population[unit] + 1e-3) * (0.1 + rng.random()) ** 2
+                rank = (
+                    reduced
+                    * (population[unit] + _LEAST_RANK_PEOPLE)
+                    * (_LEAST_RANK_FACTOR + rng.random()) ** 2
+                )
                 if rank < ranks[unit]:
-                    ranks[unit], wishes[unit] = rank, d
+                    ranks[unit], destinations[unit] = rank, d
         if last != own:
             border[count] = unit
             count += 1
@@ -70,19 +76,21 @@ def border_moves(
     for unit in border[np.argsort(ranks[border[:count]])]:
         if cores.anchored[unit] or cores.labels[unit] < 0:
             continue
-        own, target = labels[unit], wishes[unit]
-        landing = _anchor(graph, cores, ranks, unit, target)
-        if landing < 0:
+        own, target = labels[unit], destinations[unit]
+        target_anchor = _anchor(graph, cores, ranks, unit, target)
+        if target_anchor < 0:
             continue
         bundle = units[starts[made] :]
         size = _detach(graph, cores, unit, bundle, stamp)
         stamp += graph.starts[unit + 1] - graph.starts[unit] + 1
         if size == 0:
             continue
-        cores.anchored[landing] = cores.anchored[_anchor(graph, cores, ranks, unit, own)] = True
+        cores.anchored[target_anchor] = cores.anchored[_anchor(graph, cores, ranks, unit, own)] = (
+            True
+        )
         total = 0.0
         for member in bundle[:size]:
-            weight = population[member] + 1e-9  # Empty units lean to the nearer centre too.
+            weight = population[member] + EMPTY_WEIGHT
             changes[made] += weight * cost_change(problem, member, centres[own], centres[target])
             people[made] += population[member]
             total += weight
@@ -96,7 +104,7 @@ def border_moves(
 
 @kernel
 def _anchor(graph: Graph, cores: _Cores, ranks: Floats, unit: int, district: int) -> int:
-    """The neighbour in that district's core that is least missed as a mover, or -1."""
+    """The neighbour in that district's core that is anchored or least worth moving, or -1."""
     best = -1
     for other in graph.neighbours[graph.starts[unit] : graph.starts[unit + 1]]:
         if cores.labels[other] == district:
@@ -109,7 +117,7 @@ def _anchor(graph: Graph, cores: _Cores, ranks: Floats, unit: int, district: int
 
 @kernel
 def _detach(graph: Graph, cores: _Cores, unit: int, bundle: Ints, stamp: int) -> int:
-    """Move a unit and what hangs on it from its core to `bundle`. Returns how many, or 0."""
+    """Move a unit and those that it cuts off from its core to `bundle`. Returns how many, or 0."""
     starts, neighbours = graph
     labels, anchored, marks, queue = cores
     own, around = labels[unit], neighbours[starts[unit] : starts[unit + 1]]

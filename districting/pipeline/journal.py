@@ -1,3 +1,0 @@
-"""No longer needed."""
-
-Journal = type(None)
