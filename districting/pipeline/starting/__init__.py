@@ -1,0 +1,7 @@
+"""Starting from a plan or from locks: reading them, refusing the impossible, and repairing."""
+
+from districting.pipeline.starting.locks import require_keepable, unrepaired
+from districting.pipeline.starting.reading import read_start
+from districting.pipeline.starting.repairing import keep_names, repair
+
+__all__ = ["keep_names", "read_start", "repair", "require_keepable", "unrepaired"]

@@ -1,0 +1,180 @@
+"""Refusing locks that no valid plan can keep, and naming the units at fault."""
+
+import math
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components, dijkstra
+
+from districting.data.phrases import quote, some
+from districting.model.adjacency import symmetric_matrix
+from districting.model.arrays import Bools, Ints
+from districting.model.errors import InputError, NoPlanError
+from districting.model.parameters import Parameters
+from districting.model.phrases import counted, people
+from districting.model.start import FREE, Start
+from districting.model.units import Units
+from districting.pipeline.problem import or_epsilon
+from districting.scores.validity import ROUNDING
+
+IDS_NAMED = 10
+_UNLOCK = "Unlock some of them, or lock them to another district."
+
+
+def named_units(units: Units, which: Bools | Ints) -> str:
+    ids = units.ids[which]
+    inside = people(units.population[which].sum())
+    return f"{counted(len(ids), 'unit')} with {inside} ({some(ids, IDS_NAMED)})"
+
+
+def require_keepable(units: Units, parameters: Parameters, start: Start) -> None:
+    """Raise InputError where the locks can be shown to rule out every valid plan."""
+    if not start.locked.any():
+        return
+    lower, upper = parameters.outer_band(units.total_population)
+    band = lower * (1 - ROUNDING), upper * (1 + ROUNDING)
+    _require_room(units, parameters, start, *band)
+    if units.adjacency is not None:
+        edges = units.adjacency.edges
+        graph = symmetric_matrix(edges, len(units))
+        inside = edges[start.locks[edges[:, 0]] == start.locks[edges[:, 1]]]
+        pieces = connected_components(symmetric_matrix(inside, len(units)), directed=False)[1]
+        for district in np.unique(start.locks[start.locked]):
+            if len(np.unique(pieces[start.locks == district])) > 1:
+                _require_joinable(units, start, graph, district, band[1])
+        _require_free_land(units, start, edges, pieces, *band)
+    _require_balanced_rest(units, parameters, start, *band)
+
+
+def _require_room(
+    units: Units, parameters: Parameters, start: Start, lower: float, upper: float
+) -> None:
+    ideal = units.total_population / parameters.k
+    loads = np.bincount(start.locks + 1, units.population, parameters.k + 1)[1:]
+    for district, load in enumerate(loads):
+        whole = district in start.locked_districts
+        if load > upper or (whole and load < lower):
+            name, held = quote(start.names[district]), named_units(units, start.locks == district)
+            wider = "" if parameters.max_range is not None else or_epsilon(abs(load / ideal - 1))
+            raise InputError(
+                f"District {name} is locked {'as' if whole else 'to hold'} {held}, and a district "
+                f"must have from {math.ceil(lower):,} to {math.floor(upper):,} people. "
+                f"Use {'no lock on the district' if whole else 'fewer locks'}{wider}."
+            )
+
+
+def _require_joinable(
+    units: Units, start: Start, graph: csr_array, district: int, upper: float
+) -> None:
+    """The least populous path between two locked units must exist, and fit in the district."""
+    name, own = quote(start.names[district]), start.locks == district
+    passable = own | (~start.locked & (district not in start.locked_districts))
+    tolls = np.where(own, 0, units.population) + 1e-12
+    paths = csr_array(
+        (np.where(passable, tolls, np.inf)[graph.indices], graph.indices, graph.indptr)
+    )
+    first = int(np.where(own, units.population, -1).argmax())
+    needed = dijkstra(paths, indices=first) + units.population[own].sum()
+    anchor = f"unit {quote(units.ids[first])}"
+    if (apart := own & np.isinf(needed)).any():
+        if district in start.locked_districts:
+            raise InputError(
+                f"District {name} is locked, and it is in pieces: nothing joins "
+                f"{named_units(units, apart)} to its {anchor}. Leave the district unlocked, and "
+                "lock the units of one piece."
+            )
+        raise InputError(
+            f"District {name} cannot be contiguous: other districts' locks lie between its "
+            f"{anchor} and {named_units(units, apart)}. {_UNLOCK}"
+        )
+    if (far := own & (needed > upper)).any():
+        raise InputError(
+            f"District {name} cannot join its {anchor} to {named_units(units, far)}: that takes "
+            f"at least {people(needed[far].min())}, and a district may have "
+            f"{math.floor(upper):,}. {_UNLOCK}"
+        )
+
+
+def _require_free_land(
+    units: Units, start: Start, edges: Ints, pieces: Ints, lower: float, upper: float
+) -> None:
+    """Each district must reach enough unlocked units, and have room for those that it encloses."""
+    locks, piece_people = start.locks, np.bincount(pieces, units.population)
+    arcs = np.vstack([edges, edges[:, ::-1]])
+    arcs = arcs[(locks[arcs[:, 0]] == FREE) & (locks[arcs[:, 1]] != FREE)]
+    arcs = arcs[~np.isin(locks[arcs[:, 1]], start.locked_districts)]
+    contacts = np.unique(np.column_stack([pieces[arcs[:, 0]], locks[arcs[:, 1]]]), axis=0)
+    takers = np.bincount(contacts[:, 0], minlength=len(piece_people))
+    for piece in np.unique(pieces[~start.locked & (takers[pieces] == 0)]):
+        if math.ceil(piece_people[piece] / upper) * lower > piece_people[piece] or (
+            piece_people[piece] < lower
+        ):
+            raise enclosed(units, start, np.flatnonzero(pieces == piece))
+    for district in np.setdiff1d(locks, [FREE, *start.locked_districts]):
+        name, own = quote(start.names[district]), locks == district
+        held, near = units.population[own].sum(), contacts[contacts[:, 1] == district, 0]
+        if (most := held + piece_people[near].sum()) < lower:
+            raise InputError(
+                f"District {name} is locked to hold {named_units(units, own)}, and other "
+                f"districts' locks surround it: it can reach {people(most)}, and needs "
+                f"{math.ceil(lower):,}. Unlock some of the units round it."
+            )
+        within = near[(takers[near] == 1) & (piece_people[near] < lower)]
+        if held + piece_people[within].sum() > upper:
+            raise InputError(
+                f"The locks of district {name} enclose "
+                f"{named_units(units, np.isin(pieces, within))}, which would take it above the "
+                f"{math.floor(upper):,} people that it may have. Unlock some units round them."
+            )
+
+
+def _require_balanced_rest(
+    units: Units, parameters: Parameters, start: Start, lower: float, upper: float
+) -> None:
+    whole = list(start.locked_districts)
+    loads = np.bincount(start.locks + 1, units.population, parameters.k + 1)[1:][whole]
+    if whole and parameters.max_range is not None:
+        lower, upper = loads.max() - parameters.max_range, loads.min() + parameters.max_range
+    rest, others = units.total_population - loads.sum(), parameters.k - len(whole)
+    spread = parameters.max_range is not None and whole and np.ptp(loads) > parameters.max_range
+    if whole and (spread or not others * lower - 1e-6 <= rest <= others * upper + 1e-6):
+        sizes = some(
+            f"{start.names[d]} ({load:,.0f})" for d, load in zip(whole, loads, strict=True)
+        )
+        raise InputError(
+            f"No plan is balanced with these districts locked: {sizes}. They leave {people(rest)} "
+            f"for {counted(others, 'other district')}. Lock fewer districts, or allow a wider band."
+        )
+
+
+def enclosed(units: Units, start: Start, which: Ints) -> InputError:
+    names = some(start.names[district] for district in start.locked_districts)
+    return InputError(
+        f"The locked districts ({names}) cut off {named_units(units, which)}, which cannot make "
+        "up whole districts. Lock fewer districts, or put those units in one of them."
+    )
+
+
+def unrepaired(units: Units, parameters: Parameters, start: Start, labels: Ints) -> NoPlanError:
+    """The error for a search that ended out of balance."""
+    ideal = units.total_population / parameters.k
+    loads = np.bincount(labels, units.population, parameters.k)
+    worst = int(np.abs(loads - ideal).argmax())
+    near = labels == worst
+    if units.adjacency is not None:
+        edges = units.adjacency.edges
+        near[edges[near[edges].any(axis=1)].ravel()] = True
+    holding, cure = "", "Use smaller units, such as block groups or blocks"
+    if start.locked.any():
+        at_fault = near & start.locked if (near & start.locked).any() else start.locked
+        holding = f" The nearest locks are on {named_units(units, at_fault)}."
+        cure = "Use fewer locks or smaller units"
+    if parameters.max_range is None:
+        cure += or_epsilon(abs(loads[worst] / ideal - 1))
+    else:
+        cure += f", or --max-range {math.ceil(np.ptp(loads))}"
+    return NoPlanError(
+        f"No balanced plan was found {'that keeps the locks' if holding else 'from this start'}. "
+        f"In the closest, district {quote(start.names[worst])} has {people(loads[worst])}, and "
+        f"the ideal is {ideal:,.0f}.{holding} {cure}."
+    )

@@ -1,0 +1,186 @@
+"""From what a person gives as `start`, `lock` and `lock_district` to a Start."""
+
+import itertools
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from districting.data.phrases import quote, some
+from districting.data.plans.reading import read_plan
+from districting.export.result import Result
+from districting.model.arrays import Ints
+from districting.model.errors import InputError
+from districting.model.parameters import checked
+from districting.model.phrases import counted
+from districting.model.plan import UNASSIGNED
+from districting.model.progress import OnProgress
+from districting.model.start import FREE, Start
+from districting.model.units import Units
+from districting.pipeline.starting.locks import named_units
+
+ENACTED = "enacted"
+
+
+def read_start(
+    units: Units,
+    k: int | None,
+    start: Any,
+    lock: Any,
+    lock_district: str | int | Iterable[str | int] | None,
+    progress: OnProgress | None = None,
+    *,
+    congress: int | None = None,
+    id_column: str | None = None,
+    district_column: str | None = None,
+) -> Start | None:
+    """None where nothing is given. Otherwise it has k names, by default the starting plan's own."""
+    one = isinstance(lock_district, str) or not isinstance(lock_district, Iterable)
+    whole = [str(n) for n in ([lock_district] if one else lock_district) if n is not None]  # type: ignore[union-attr]
+    if start is None and whole:
+        raise InputError(
+            "--lock-district keeps a district of a starting plan, and there is none. Give the "
+            "plan with --start, or list the district's units in a file for --lock."
+        )
+    if start is None and lock is None:
+        return None
+    k = None if k is None else checked("k", k)
+    if isinstance(start, str) and start == ENACTED:
+        from districting.data.census.enacted import enacted_plan
+
+        start = enacted_plan(units, congress=congress, progress=progress)
+    begun = _plan(units, start, k, id_column=id_column, district_column=district_column)
+    k = k or len(begun.names) or units.default_k
+    if k is None:
+        raise InputError(f"{units.name} has no usual number of districts. Give one as k (-k).")
+    if lock is not None:
+        begun = _with_locks(units, begun, lock, k)
+    for name in whole:
+        begun = _with_locked_district(units, begun, name)
+    return with_k(units, begun, k)
+
+
+def _plan(units: Units, start: Any, k: int | None, **columns: Any) -> Start:
+    free = np.full(len(units), FREE)
+    if start is None:
+        return Start(None, (), free)
+    if isinstance(start, Start):
+        if len(start.locks) != len(units):
+            raise InputError("The starting plan is of other units. Load the units it was made on.")
+        return start
+    if isinstance(start, Result):
+        if np.array_equal(start.units.ids, units.ids):
+            return Start(start.plan.labels.copy(), start.plan.names, free)
+        start = start.assignment.dropna()
+    if hasattr(start, "report"):
+        labels, names, report = start.labels, start.names, start.report
+    else:
+        labels, names, report = read_plan(start, units, **columns)
+    return Start(labels, names, free, notes=tuple(note.message for note in report.notes))
+
+
+def _with_locks(units: Units, start: Start, lock: Any, k: int) -> Start:
+    if hasattr(lock, "__len__") and not isinstance(lock, str) and len(lock) == 0:
+        return start
+    labels, names, report = read_plan(lock, units)
+    for note in report.notes:
+        if note.kind == "unmatched":
+            raise InputError(
+                f"The locks name {counted(len(note.ids), 'ID')} that no unit has: "
+                f"{some(note.ids)}. Correct or delete those rows."
+            )
+        if note.kind == "split":
+            raise InputError(
+                f"The locks put parts of {counted(len(note.ids), 'unit')} in different districts: "
+                f"{some(note.ids)}. Lock whole units, or use smaller ones (--level block)."
+            )
+    new = [name for name in names if name not in start.names]
+    if new and len(start.names) + len(new) > k:
+        at_fault = named_units(units, np.isin(labels, [names.index(name) for name in new]))
+        if start.labels is None:
+            cause = f"The locks name {len(names)} districts ({some(names)}), and k is {k}."
+        else:
+            cause = (
+                f"The starting plan has no district {some(new)}, to which the locks give "
+                f"{at_fault}. Its districts are {some(start.names, 20)}."
+            )
+        needed = len(start.names) + len(new)
+        raise InputError(f"{cause} Correct the locks' districts, or use k = {needed}.")
+    start = _renamed(start, (*start.names, *new))
+    locks = _positions(labels, names, start.names)
+    note = f"Locked {counted(int((locks != FREE).sum()), 'unit')}."
+    return _adding(units, start, locks, start.locked_districts, note)
+
+
+def _with_locked_district(units: Units, start: Start, name: str) -> Start:
+    name = name.strip()
+    if name not in start.names and name.isdecimal():
+        name = name.lstrip("0") or "0"
+    district = start.names.index(name) if name in start.names else len(start.names)
+    if not (members := start.home == district).any():
+        raise InputError(
+            f"The starting plan has no district {quote(name)} to lock. "
+            f"Give --lock-district one of {some(start.names, 20)}."
+        )
+    whole = tuple(sorted({*start.locked_districts, district}))
+    note = f"Locked district {name}, with its {counted(int(members.sum()), 'unit')}."
+    return _adding(units, start, np.where(members, district, FREE), whole, note)
+
+
+def _adding(units: Units, start: Start, locks: Ints, whole: tuple[int, ...], note: str) -> Start:
+    both = np.where(locks == FREE, start.locks, locks)
+    clashing = (start.locked & (start.locks != both)) | (
+        np.isin(both, whole) & (both != start.home)
+    )
+    if clashing.any():
+        raise InputError(
+            f"The locks conflict over {named_units(units, clashing)}: a unit is locked to one "
+            "district only, and a locked district neither gains nor loses a unit. Take those "
+            "units out of the locks, or leave the district unlocked."
+        )
+    return Start(start.labels, start.names, both, whole, start.dropped, (*start.notes, note))
+
+
+def with_k(units: Units, start: Start, k: int) -> Start:
+    """Add empty districts, or drop the least populous of those that have no locks."""
+    names, count = start.names, len(start.names)
+    if k == count:
+        return start
+    if k > count:
+        unused = (str(n) for n in itertools.count(1) if str(n) not in start.old_names)
+        changed = list(itertools.islice(unused, k - count))
+        names, verb = (*names, *changed), "adds"
+        if all(name.isdecimal() for name in names):
+            names = tuple(sorted(names, key=lambda name: (len(name), name)))
+    else:
+        people = np.bincount(start.home + 1, units.population, count + 1)[1:]
+        held = np.unique(start.locks[start.locked])
+        if len(held) > k:
+            raise InputError(
+                f"{len(held)} districts have locks ({some(names[d] for d in held)}), and k is "
+                f"{k}. Use k = {len(held)} or more, or lock fewer districts."
+            )
+        people[held] = np.inf
+        changed = [names[d] for d in np.sort(np.argsort(people, kind="stable")[: count - k])]
+        names, verb = tuple(name for name in names if name not in changed), "leaves out"
+    note = f"The starting plan has {counted(count, 'district')}, so k = {k} {verb} {some(changed)}."
+    return _renamed(start, names, *([] if start.labels is None else [note]))
+
+
+def _renamed(start: Start, names: tuple[str, ...], *notes: str) -> Start:
+    """The same plan and locks, with positions in these names."""
+    dropped = tuple(name for name in start.old_names if name not in names)
+    labels = start.labels
+    return Start(
+        None if labels is None else _positions(labels, start.old_names, (*names, *dropped)),
+        names,
+        _positions(start.locks, start.names, names),
+        tuple(names.index(start.names[district]) for district in start.locked_districts),
+        dropped,
+        (*start.notes, *notes),
+    )
+
+
+def _positions(labels: Ints, old: Sequence[str], new: Sequence[str]) -> Ints:
+    place = {name: position for position, name in enumerate(new)}
+    return np.array([*(place.get(name, UNASSIGNED) for name in old), UNASSIGNED])[labels]

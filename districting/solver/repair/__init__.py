@@ -1,0 +1,89 @@
+"""The valid plan nearest to a given one, found in a fixed number of steps.
+
+make contiguous → move people along a min-cost flow → anneal the border units
+"""
+
+import numpy as np
+from scipy.sparse import coo_array
+from scipy.sparse.csgraph import connected_components
+
+from districting.model.arrays import Floats, Ints
+from districting.solver.repair.annealing import anneal
+from districting.solver.repair.flow import Route, min_cost_flow
+from districting.solver.repair.moves import transfer
+from districting.solver.repair.pieces import make_contiguous
+from districting.solver.repair.problem import RepairProblem
+from districting.solver.runtime.control import Control
+
+_FLOW_ROUNDS = 60
+# Each annealing starts at this temperature, in mean units. The first few always run.
+_HEATS = (0.1, 0.3, 0.2, 0.3)
+_HEATS_WHILE_UNBALANCED = (0.5, 1.0, 0.5, 2.0) * 6
+# The first penalty for a person off the band, above the price that the flow puts on them.
+_PENALTY_MARGIN = 0.5
+
+
+def least_change(
+    problem: RepairProblem,
+    points: Floats,
+    seed: int,
+    control: Control,
+    *,
+    sliding: bool = False,
+) -> Ints:
+    """Contiguous districts that keep the locks, in balance or else as near as was found.
+
+    Args:
+        sliding: Whether any band of the same width will do.
+
+    Raises:
+        LocksApart, Enclosed: No contiguous plan was found.
+    """
+    labels = make_contiguous(problem, points, control.quiet())
+    if sliding:
+        shift = round(min_cost_flow(problem, labels, set(), sliding=True).shift)
+        problem = problem._replace(lower=problem.lower + shift, upper=problem.upper + shift)
+    prices = min_cost_flow(problem, labels, set()).prices
+    best = _follow_flow(problem, labels, control.quiet())
+    penalties = np.maximum(np.column_stack([-prices, prices]), 1) + _PENALTY_MARGIN
+    rng = np.random.default_rng([seed, 3])
+    for run, heat in enumerate(_HEATS + _HEATS_WHILE_UNBALANCED):
+        if run >= len(_HEATS):
+            if not problem.excess(best).any():
+                break
+            penalties *= 1.2
+        control.tick(run / (run + len(_HEATS)))
+        for found in anneal(problem, best, penalties, heat, rng):
+            control.tick()
+            best = _best_of_both(problem, best, found)
+    return best
+
+
+def _follow_flow(problem: RepairProblem, labels: Ints, control: Control) -> Ints:
+    """Move whole units along the flow, and solve it again on the new borders."""
+    labels = labels.copy()
+    blocked: set[Route] = set()
+    for _ in range(_FLOW_ROUNDS):
+        control.tick()
+        progress = False
+        for route, people in min_cost_flow(problem, labels, blocked).people.items():
+            moved, too_populous = transfer(problem, labels, *route, people)
+            # A border that stops short of a few units is held by locks or by a narrow neck.
+            stuck = moved == 0 and (not too_populous or people > 3 * problem.unit_people)
+            if stuck:
+                blocked.add(route)
+            progress |= stuck or moved > 0
+        if not progress:
+            break
+    return labels
+
+
+def _best_of_both(problem: RepairProblem, old: Ints, new: Ints) -> Ints:
+    """Districts that exchanged units form groups. Each group comes from the plan that suits it."""
+    k, differ = problem.k, old != new
+    exchanges = coo_array((np.ones(differ.sum()), (old[differ], new[differ])), (k, k))
+    group = connected_components(exchanges, directed=False)[1]
+    excess = np.bincount(group, problem.excess(new) - problem.excess(old)).round(6)
+    cost = np.bincount(group, problem.costs(new) - problem.costs(old))
+    better = (excess < 0) | ((excess == 0) & (cost < 0))
+    return np.where(better[group[old]], new, old)
