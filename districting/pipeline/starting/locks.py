@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components, dijkstra
+from scipy.sparse.csgraph import dijkstra
 
 from districting.data.phrases import quote, some
+from districting.geometry.islands import land_masses
 from districting.model.adjacency import symmetric_matrix
 from districting.model.arrays import Bools, Ints
 from districting.model.errors import InputError, NoPlanError
@@ -15,16 +16,15 @@ from districting.model.phrases import counted, people
 from districting.model.start import FREE, Start
 from districting.model.units import Units
 from districting.pipeline.problem import or_epsilon
+from districting.pipeline.starting.graph import island_links
+from districting.scores.naming import describe_units
 from districting.scores.validity import ROUNDING
 
-IDS_NAMED = 10
 _UNLOCK = "Unlock some of them, or lock them to another district."
 
 
 def named_units(units: Units, which: Bools | Ints) -> str:
-    ids = units.ids[which]
-    inside = people(units.population[which].sum())
-    return f"{counted(len(ids), 'unit')} with {inside} ({some(ids, IDS_NAMED)})"
+    return describe_units(units, np.arange(len(units))[which])
 
 
 def require_keepable(units: Units, parameters: Parameters, start: Start) -> None:
@@ -35,10 +35,11 @@ def require_keepable(units: Units, parameters: Parameters, start: Start) -> None
     band = lower * (1 - ROUNDING), upper * (1 + ROUNDING)
     _require_room(units, parameters, start, *band)
     if units.adjacency is not None:
-        edges = units.adjacency.edges
+        closed = np.where(np.isin(start.locks, start.locked_districts), start.locks, FREE)
+        edges = np.vstack([units.adjacency.edges, island_links(units, closed)])
         graph = symmetric_matrix(edges, len(units))
         inside = edges[start.locks[edges[:, 0]] == start.locks[edges[:, 1]]]
-        pieces = connected_components(symmetric_matrix(inside, len(units)), directed=False)[1]
+        pieces = land_masses(inside, len(units))
         for district in np.unique(start.locks[start.locked]):
             if len(np.unique(pieces[start.locks == district])) > 1:
                 _require_joinable(units, start, graph, district, band[1])

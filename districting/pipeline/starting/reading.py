@@ -1,11 +1,12 @@
 """From what a person gives as `start`, `lock` and `lock_district` to a Start."""
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Sequence, Sized
 from typing import Any
 
 import numpy as np
 
+from districting.data.census.enacted import EnactedPlan, enacted_plan
 from districting.data.phrases import quote, some
 from districting.data.plans.reading import read_plan
 from districting.export.result import Result
@@ -35,8 +36,9 @@ def read_start(
     district_column: str | None = None,
 ) -> Start | None:
     """None where nothing is given. Otherwise it has k names, by default the starting plan's own."""
-    one = isinstance(lock_district, str) or not isinstance(lock_district, Iterable)
-    whole = [str(n) for n in ([lock_district] if one else lock_district) if n is not None]  # type: ignore[union-attr]
+    if isinstance(lock_district, str) or not isinstance(lock_district, Iterable):
+        lock_district = [] if lock_district is None else [lock_district]
+    whole = [str(name) for name in lock_district]
     if start is None and whole:
         raise InputError(
             "--lock-district keeps a district of a starting plan, and there is none. Give the "
@@ -46,8 +48,6 @@ def read_start(
         return None
     k = None if k is None else checked("k", k)
     if isinstance(start, str) and start == ENACTED:
-        from districting.data.census.enacted import enacted_plan
-
         start = enacted_plan(units, congress=congress, progress=progress)
     begun = _plan(units, start, k, id_column=id_column, district_column=district_column)
     k = k or len(begun.names) or units.default_k
@@ -68,21 +68,23 @@ def _plan(units: Units, start: Any, k: int | None, **columns: Any) -> Start:
         if len(start.locks) != len(units):
             raise InputError("The starting plan is of other units. Load the units it was made on.")
         return start
+    if isinstance(start, EnactedPlan) and not np.array_equal(start.ids, units.ids):
+        start = start.assignment
     if isinstance(start, Result):
         if np.array_equal(start.units.ids, units.ids):
             return Start(start.plan.labels.copy(), start.plan.names, free)
         start = start.assignment.dropna()
-    if hasattr(start, "report"):
+    if isinstance(start, EnactedPlan):
         labels, names, report = start.labels, start.names, start.report
     else:
-        labels, names, report = read_plan(start, units, **columns)
+        labels, names, report = read_plan(start, units, k=k, **columns)
     return Start(labels, names, free, notes=tuple(note.message for note in report.notes))
 
 
 def _with_locks(units: Units, start: Start, lock: Any, k: int) -> Start:
-    if hasattr(lock, "__len__") and not isinstance(lock, str) and len(lock) == 0:
+    if isinstance(lock, Sized) and not isinstance(lock, str) and len(lock) == 0:
         return start
-    labels, names, report = read_plan(lock, units)
+    labels, names, report = read_plan(lock, units, partial=True)
     for note in report.notes:
         if note.kind == "unmatched":
             raise InputError(

@@ -2,24 +2,22 @@
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
-from scipy.sparse import coo_array, csr_array
-from scipy.spatial import Delaunay
 
 from districting.data.phrases import quote
-from districting.model.arrays import Floats, Ints
+from districting.model.arrays import Ints
 from districting.model.errors import NoPlanError
 from districting.model.parameters import Parameters
 from districting.model.start import Start
 from districting.model.units import Units
 from districting.pipeline.problem import pose
+from districting.pipeline.starting.graph import border_matrix, island_links
 from districting.pipeline.starting.locks import enclosed, named_units
+from districting.scores.comparison import shared_people
 from districting.scores.validity import check
 from districting.solver.repair import least_change
 from districting.solver.repair.pieces import Enclosed, LocksApart
 from districting.solver.repair.problem import repair_problem
 from districting.solver.runtime.control import Control
-
-_SHORTEST_BORDER_KM = 0.001  # Also the length of a link between islands.
 
 
 def repair(
@@ -37,12 +35,26 @@ def repair(
     """
     home = start.home if drawn is None else _named_for_locks(units, start, drawn)
     labels = np.where(start.locked, start.locks, home)
-    if check(units, labels, start.names, parameters).valid:
+    # The later stages know only the units' own links, and they leave locked districts alone.
+    last_stage = parameters.least_change and not parameters.has_rules
+    if check(units, labels, start.names, parameters, by_land_mass=last_stage).valid:
         return labels
+    closed = np.where(np.isin(labels, start.locked_districts), labels, -1)
+    links = island_links(units, labels if last_stage else closed)
+    repaired = _search(units, parameters, start, labels, links, control)
+    verdict = check(units, repaired, start.names, parameters, by_land_mass=True)
+    if verdict.contiguous is False:  # A district has left the mainland and come back by a link.
+        return _search(units, parameters, start, labels, island_links(units, closed), control)
+    return repaired
+
+
+def _search(
+    units: Units, parameters: Parameters, start: Start, labels: Ints, links: Ints, control: Control
+) -> Ints:
     posed = pose(units, parameters)
     problem = repair_problem(
         units.population,
-        _borders(units, posed.points),
+        border_matrix(units, links),
         labels,
         start.locked,
         np.isin(np.arange(parameters.k), start.locked_districts),
@@ -67,8 +79,7 @@ def keep_names(units: Units, start: Start, labels: Ints) -> Ints:
     """Name the districts that have no locks so that the most people keep their district's name."""
     k, home = len(start.names), start.home
     free = np.setdiff1d(np.arange(k), start.locks)
-    placed = (home >= 0) & (labels >= 0)
-    shared = coo_array((units.population[placed], (labels[placed], home[placed])), (k, k)).toarray()
+    shared = shared_people(labels, k, home, k, units.population)
     shared += 1e-6 * np.eye(k)  # In a tie, a district keeps the name that it has.
     renamed = np.append(np.arange(k), -1)
     renamed[free] = free[linear_sum_assignment(shared[np.ix_(free, free)], maximize=True)[1]]
@@ -87,24 +98,3 @@ def _named_for_locks(units: Units, start: Start, drawn: Ints) -> Ints:
         outside = 1 - np.bincount(drawn[own], minlength=k) / own.sum()
         costs[:, name] = km * (0.5 + outside)
     return linear_sum_assignment(costs)[1][drawn]
-
-
-def _borders(units: Units, points: Floats) -> csr_array:
-    """Each border's length. Points have none, and take their Delaunay neighbours."""
-    adjacency = units.adjacency
-    edges = _delaunay_edges(points) if adjacency is None else adjacency.edges
-    lengths = np.ones(len(edges))
-    if adjacency is not None and adjacency.lengths is not None:
-        lengths = np.append(adjacency.lengths, np.zeros(len(adjacency.links))) + _SHORTEST_BORDER_KM
-    one_way = coo_array((lengths, tuple(edges.T)), (len(units), len(units)))
-    return csr_array(one_way + one_way.T)
-
-
-def _delaunay_edges(points: Floats) -> Ints:
-    if len(points) < 4:
-        return np.column_stack(np.triu_indices(len(points), 1))
-    plane = points @ np.linalg.eigh(points.T @ points)[1][:, 1:]
-    # QJ jiggles the points, so that those in a line or on one spot get neighbours too.
-    triangles = Delaunay(plane, qhull_options="QJ").simplices.astype(np.int64)
-    sides = np.vstack([triangles[:, :2], triangles[:, 1:], triangles[:, ::2]])
-    return np.unique(np.sort(sides, axis=1), axis=0)
