@@ -29,6 +29,7 @@ EXPORTS = {
         Export("Units, GeoPackage", "units.gpkg", _GPKG),
         Export("Assignment, CSV", "assignment.csv", "text/csv"),
         Export("Block equivalency, CSV", "blocks.csv", "text/csv", needs_blocks=True),
+        Export("Report, HTML", "report.html", "text/html"),
         Export("Record that reproduces the plan, JSON", "record.json", "application/json"),
         Export("Summary, JSON", "summary.json", "application/json"),
     )

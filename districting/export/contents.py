@@ -1,14 +1,15 @@
 """What is in each export."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
 
 from districting.export import geofiles
 from districting.export.catalogue import find_export
+from districting.export.contrast import Baseline
 from districting.export.csv_text import csv_bytes
-from districting.export.equivalency import match_blocks
+from districting.export.equivalency import Blocks, match_blocks, require_blocks
 from districting.export.formats import RECORD, SUMMARY
 from districting.export.record import record_of
 from districting.model import tables
@@ -26,14 +27,24 @@ _WRITERS = {
 
 
 def export_bytes(
-    result: Result, name: str, *, blocks: Iterable[str] | None = None, totals: Columns = ()
+    result: Result,
+    name: str,
+    *,
+    blocks: Blocks = None,
+    totals: Columns = (),
+    against: Baseline | None = None,
+    votes: tuple[str, str] | None = None,
 ) -> bytes:
-    """One of EXPORTS. `totals` names extra columns to carry along, summed for districts."""
+    """One of EXPORTS. The options are those of `save`."""
     require_possible(name, result.units, has_blocks=blocks is not None)
     layer, suffix = name.split(".")
     if name == "assignment.csv":
         return csv_bytes(result.assignment.reset_index())
-    if name == "blocks.csv" and blocks is not None:
+    if name == "report.html":
+        from districting.export.report.page import report_page  # Imports Jinja.
+
+        return report_page(result, totals, against, votes).encode()
+    if name == "blocks.csv":
         match = match_blocks(result.units, blocks)
         districts = result.assignment.array[match.positions]
         return csv_bytes(pd.DataFrame({"GEOID": match.blocks, "DISTRICT": districts}).dropna())
@@ -47,6 +58,8 @@ def export_bytes(
         frame = _beside(result.districts, result.totals(totals))
     else:
         frame = result.to_geodataframe()[["GEOID", "DISTRICT", "POPULATION", "geometry"]]
+        if (water := result.units.water) is not None and water.any():
+            frame.insert(3, "WATER", water.astype(int))
         frame = _beside(frame, tables.extra_columns(result.units, totals))
     return _WRITERS[suffix](frame, layer)
 
@@ -58,10 +71,8 @@ def require_possible(name: str, units: Units, *, has_blocks: bool) -> None:
             f"{name} needs polygons, and {units.name} has only points. "
             f"Export {name.replace('districts', 'units')} instead, or load boundaries."
         )
-    if export.needs_blocks and not has_blocks:
-        raise InputError(
-            f"{name} needs a list of Census blocks. Give one with --blocks or blocks=."
-        )
+    if export.needs_blocks:
+        require_blocks(units, has_list=has_blocks)
 
 
 def summary_of(result: Result, totals: Columns) -> dict[str, Any]:

@@ -172,10 +172,9 @@ class Result:
         return f"<Result {self.units.name}: {', '.join(facts)}>"
 
     def _repr_html_(self) -> str:
-        sentences = [self.verdict, self.gap_in_words]
-        return notebook.page(
-            self.units, self.plan, self.districts, sentences, self.validity.problems
-        )
+        sentences = [self.verdict, *self.validity.caveats, self.gap_in_words]
+        table = tables.district_table(self.plan, self.scores)
+        return notebook.page(self.units, self.plan, table, sentences, self.validity.problems)
 
     @cached_property
     def _district_shapes(self) -> NDArray[Any]:

@@ -6,13 +6,15 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from districting.data.census.datasets import COUNTS
 from districting.export import folder as folders
 from districting.export.catalogue import EXPORTS
 from districting.export.contents import Columns, export_bytes, require_possible, summary_of
-from districting.export.equivalency import match_blocks
+from districting.export.contrast import Baseline
+from districting.export.equivalency import Blocks, match_blocks
 from districting.export.formats import SUMMARY, NewerFormat
 from districting.export.record import FILE_OPTIONS
-from districting.model.errors import InputError
+from districting.model.errors import DistrictingError, InputError
 from districting.model.result import Result
 from districting.model.units import Units
 
@@ -24,28 +26,29 @@ def save(
     folder: str | os.PathLike[str],
     *,
     exports: str | Iterable[str] = (),
-    blocks: Iterable[str] | None = None,
+    blocks: Blocks = None,
     totals: Columns = (),
+    against: Baseline | None = None,
+    votes: tuple[str, str] | None = None,
 ) -> list[Path]:
-    """Write the plan's files, all or none, in place of those of any plan saved there before.
-
-    Always assignment.csv, record.json, summary.json and, given polygons, districts.zip.
-
-    Args:
-        exports: More files by name, such as "districts.geojson" or "units.gpkg", or "all".
-        blocks: The 15-digit IDs of Census blocks, for the block equivalency file blocks.csv.
-        totals: Extra columns to carry into the files, summed for districts.
-    """
-    folder = folders.user_path(folder)
+    """As `districting.save`, which also finds a plan for the report to compare with."""
+    folder, exports = folders.user_path(folder), export_names(exports)
     names = chosen_exports(result.units, exports, has_blocks=blocks is not None)
     summary = summary_of(result, totals)
-    if blocks is not None:
-        match = match_blocks(result.units, blocks)
-        blocks = match.blocks
-        summary["notes"] += match.notes
+    if "blocks.csv" in names:
+        try:
+            blocks = match_blocks(result.units, blocks)
+            summary["notes"] += blocks.notes
+        except DistrictingError as error:
+            if blocks is not None or "blocks.csv" in exports:
+                raise
+            names.remove("blocks.csv")  # "all" means all that can be had.
+            summary["notes"].append(f"blocks.csv was not saved. {error}")
     with folders.opened(folder):
         files = {
-            name: export_bytes(result, name, blocks=blocks, totals=totals)
+            name: export_bytes(
+                result, name, blocks=blocks, totals=totals, against=against, votes=votes
+            )
             for name in names
             if name != "summary.json"
         }
@@ -58,18 +61,24 @@ def save(
     return [folder / name for name in files]
 
 
+def export_names(exports: str | Iterable[str]) -> set[str]:
+    return {exports} if isinstance(exports, str) else set(exports)
+
+
 def chosen_exports(units: Units, exports: str | Iterable[str], *, has_blocks: bool) -> list[str]:
     """The usual files and those asked for, in the order of EXPORTS."""
-    asked = {exports} if isinstance(exports, str) else set(exports)
+    asked = export_names(exports)
     for name in sorted(asked - {"all"}):
         require_possible(name, units, has_blocks=has_blocks)
-    asked |= {"assignment.csv", "districts.zip", "blocks.csv", "record.json", "summary.json"}
+    asked |= {"assignment.csv", "districts.zip", "record.json", "summary.json"}
+    if has_blocks or ("all" in asked and units.source.get("data") == COUNTS):
+        asked.add("blocks.csv")
     return [
         name
         for name, export in EXPORTS.items()
         if (name in asked or "all" in asked)
         and (units.shapes is not None or not export.needs_polygons)
-        and (has_blocks or not export.needs_blocks)
+        and (name in asked or not export.needs_blocks)
     ]
 
 

@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+import shapely
 
+from districting.geometry.shapes import Shapes
 from districting.model.arrays import Floats
 
 # Web Mercator as deck.gl draws it.
@@ -50,6 +52,14 @@ def unwrapped(lonlat: Floats, middle: float) -> Floats:
     moved = np.array(lonlat, float)
     moved[..., 0] -= 360 * np.round((moved[..., 0] - middle) / 360)
     return moved
+
+
+def frame_of(shapes: Shapes, population: Floats) -> Frame:
+    """The frame for polygons that are `unwrapped`, each part weighed by its area and its people."""
+    parts, owner = shapely.get_parts(shapes, return_index=True)
+    areas = shapely.area(parts) + 1e-18
+    people = population[owner] * areas / np.bincount(owner, areas)[owner]
+    return frame_around(shapely.bounds(parts), areas / areas.sum() + people / max(people.sum(), 1))
 
 
 def frame_around(boxes: Floats, weights: Floats) -> Frame:

@@ -21,6 +21,7 @@ class Grouping:
         codes: (g,) each group's ID, or its value in the column.
         names: (g,) each group's name for people, such as "Polk County".
         singular, plural: What a group is called in a sentence: "county" and "counties".
+        notes: Sentences on how the groups were found.
     """
 
     name: str
@@ -29,6 +30,7 @@ class Grouping:
     names: tuple[str, ...]
     singular: str
     plural: str
+    notes: tuple[str, ...] = ()
 
 
 def county_grouping(units: Units) -> Grouping | None:

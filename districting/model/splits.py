@@ -21,7 +21,7 @@ class SplitGroup:
 class Splits:
     """
     Attributes:
-        name, singular, plural: Those of the `Grouping`.
+        name, singular, plural, notes: Those of the `Grouping`.
         group_count: How many groups there are, split or not.
         groups: Those in two districts or more, the most split first.
         total: The sum, over the groups, of their districts less one.
@@ -35,6 +35,7 @@ class Splits:
     groups: tuple[SplitGroup, ...]
     total: int
     lower_bound: int
+    notes: tuple[str, ...] = ()
 
     @property
     def in_words(self) -> str:
@@ -58,5 +59,6 @@ class Splits:
             "name": self.name,
             "total": self.total,
             "lower_bound": self.lower_bound,
+            "notes": list(self.notes),
             "groups": [asdict(group) for group in self.groups],
         }

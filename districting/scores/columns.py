@@ -22,12 +22,14 @@ class Column:
         label: For people, such as "Black, voting age". An unknown column keeps its name.
         whole: The columns whose sum this is a share of, PEOPLE for the units' own population, or
             none where that is not known.
+        is_main: True for the usual table of race and voting age, whose groups add up to the whole.
     """
 
     name: str
     label: str
     topic: Topic = "other"
     whole: tuple[str, ...] = ()
+    is_main: bool = False
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,7 @@ _GROUPS = (
     ("Other race", 10, "other", "nh_other", "othervap"),
     ("Two or more races", 11, "two", "nh_2more", "2morevap"),
 )
+_ALONE = "Hispanic or not"
 _TOTALS = ("p0010001", "p0020001", "pop", "totpop")
 _ADULTS = ("p0030001", "p0040001", "vap")
 _OFFICES = {
@@ -87,7 +90,7 @@ def describe_columns(names: Iterable[str]) -> dict[str, Column]:
         if code in _PEOPLE_COLUMNS:
             label, topic = _PEOPLE_COLUMNS[code]
             whole = () if code in _TOTALS else wholes["population" if code in _ADULTS else topic]
-            columns[name] = Column(name, label, topic, whole)
+            columns[name] = Column(name, label, topic, whole, bool(whole) and _ALONE not in label)
         elif vote := _vote(name):
             columns[name] = Column(name, f"{PARTIES[vote[1]]}, {vote[0]}", "votes")
     for election in find_elections(by_code):
@@ -157,8 +160,8 @@ def _people_columns() -> dict[str, tuple[str, Topic]]:
             known[code] = f"{label}, voting age", "voting age"
         if label != "Hispanic":
             # Tables P1 and P3 count race alone, two lines higher.
-            known[f"p001{line - 2:04}"] = f"{label}, Hispanic or not", "population"
-            known[f"p003{line - 2:04}"] = f"{label}, Hispanic or not, voting age", "voting age"
+            known[f"p001{line - 2:04}"] = f"{label}, {_ALONE}", "population"
+            known[f"p003{line - 2:04}"] = f"{label}, {_ALONE}, voting age", "voting age"
     return known
 
 

@@ -15,7 +15,7 @@ from districting.model.units import Units
 from districting.scores.naming import describe_units, listed
 
 
-def judge_contiguity(
+def check_contiguity(
     units: Units, adjacency: Adjacency, labels: Ints, names: Sequence[str], *, by_land_mass: bool
 ) -> tuple[list[str], list[str]]:
     """A problem for each district that is in pieces, and caveats on those that are not.

@@ -36,6 +36,7 @@ def find_splits(units: Units, plan: Plan, grouping: Grouping, parameters: Parame
         groups=tuple(sorted(split, key=lambda group: (-len(group.people), group.name))),
         total=sum(len(group.people) - 1 for group in split),
         lower_bound=splits_bound(units, grouping, parameters),
+        notes=grouping.notes,
     )
 
 

@@ -9,7 +9,7 @@ from districting.model.parameters import Parameters
 from districting.model.phrases import counted, people, percent
 from districting.model.plan import UNASSIGNED, Validity
 from districting.model.units import Units
-from districting.scores.contiguity import judge_contiguity
+from districting.scores.contiguity import check_contiguity
 from districting.scores.naming import describe_units
 from districting.scores.sums import by_district
 
@@ -26,6 +26,8 @@ def check(
     locks: Ints | None = None,
     locked_districts: Sequence[int] = (),
     by_land_mass: bool = False,
+    judge_balance: bool = True,
+    judge_contiguity: bool = True,
 ) -> Validity:
     """Whether every unit is in one of k balanced, contiguous districts, and if not, why not.
 
@@ -33,25 +35,27 @@ def check(
         locks: (n,) the district that each unit must be in, or UNASSIGNED where it is free.
         locked_districts: Those that may hold no unit but the ones locked to them.
         by_land_mass: For a plan that someone else drew, whose islands need not follow our links.
+        judge_balance, judge_contiguity: False leaves that part of the verdict None.
     """
     labels = np.asarray(labels)
     if labels.shape != (len(units),) or labels.min() < UNASSIGNED or labels.max() >= len(names):
         raise ValueError("labels must give each unit a position in names, or UNASSIGNED.")
     unassigned = _unassigned(units, labels)
     miscounted = _miscounted(labels, names, parameters.k)
-    unbalanced = _unbalanced(units, labels, names, parameters)
+    unbalanced = _unbalanced(units, labels, names, parameters) if judge_balance else []
+    adjacency = units.adjacency if judge_contiguity else None
     broken: list[str] = []
     caveats: list[str] = []
-    if units.adjacency is not None:
-        broken, caveats = judge_contiguity(
-            units, units.adjacency, labels, names, by_land_mass=by_land_mass
+    if adjacency is not None:
+        broken, caveats = check_contiguity(
+            units, adjacency, labels, names, by_land_mass=by_land_mass
         )
     unlocked = [] if locks is None else _unlocked(units, labels, names, locks, locked_districts)
     return Validity(
         complete=not unassigned,
         has_k_districts=not miscounted,
-        balanced=not unbalanced,
-        contiguous=None if units.adjacency is None else not broken,
+        balanced=not unbalanced if judge_balance else None,
+        contiguous=None if adjacency is None else not broken,
         problems=(*unassigned, *miscounted, *unbalanced, *broken, *unlocked),
         locks_kept=None if locks is None else not unlocked,
         caveats=tuple(caveats),

@@ -94,7 +94,7 @@ def test_text_like_a_formula_stays_text_and_numbers_stay_numbers():
     [
         ("districts.zip", "Export units.zip"),
         ("plan.kml", "Choose from"),
-        ("blocks.csv", "--blocks"),
+        ("blocks.csv", "Census IDs"),
     ],
 )
 def test_an_impossible_export_names_the_cure(name, cure):

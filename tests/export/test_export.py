@@ -60,7 +60,7 @@ def test_files_of_the_same_plan_add_up_and_later_go_together(tmp_path):
 
 @pytest.mark.parametrize(
     ("owner", "step", "failing_call"),
-    [(folders, "_write", 2), *((Path, "replace", call) for call in range(9))],
+    [(folders, "write_durably", 2), *((Path, "replace", call) for call in range(9))],
 )
 @pytest.mark.parametrize("error", [OSError(errno.ENOSPC, "No space left"), KeyboardInterrupt()])
 def test_a_failure_at_any_step_leaves_the_earlier_export_whole(

@@ -1,6 +1,4 @@
 import json
-import re
-from xml.etree import ElementTree
 
 import numpy as np
 import pandas as pd
@@ -99,26 +97,6 @@ def test_the_verdict_says_that_points_have_no_contiguity():
 
 def test_the_repr_is_one_line(result):
     assert repr(result) == "<Result Grid: 2 districts, valid, gap 4%>"
-
-
-@pytest.mark.parametrize("form", [lambda units: units, as_points], ids=["polygons", "points"])
-def test_the_notebook_view_keeps_names_as_text(form):
-    units = form(grid(3, 1, name='<b>"A" & B</b>', ids=np.array(["<i>", "<u>", "<s>"])))
-    result = result_of(units, [0, 1, -1], names=["<em>", "2"])
-    page = ElementTree.fromstring(result._repr_html_())
-    assert not {"b", "i", "u", "s", "em"} & {element.tag for element in page.iter()}
-    text = "".join(page.itertext())
-    assert units.name in text and result.verdict in text and result.gap_in_words in text
-    assert len(page.findall("svg/path")) == len(page.findall("table/tbody/tr")) == 2
-
-
-def test_the_notebook_map_is_whole_across_the_180th_meridian():
-    def size(west):
-        return re.search(
-            'viewBox="(.*?)"', result_of(grid(2, 2, west=west), [0, 1, 0, 1])._repr_html_()
-        )[1]
-
-    assert size(179.99) == size(0)
 
 
 def test_a_bound_above_the_objective_is_called_a_fault():

@@ -1,0 +1,89 @@
+"""The report's tables of race, voting age, votes and other columns."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from districting.export.result import Result
+from districting.export.tables import extra_columns
+from districting.model.errors import InputError
+from districting.scores.columns import Column, Election, describe_columns, find_elections, shares
+from districting.scores.votes import VoteScores, score_votes
+
+HEADINGS = {
+    "population": "Population",
+    "voting age": "People of voting age",
+    "votes": "Votes",
+    "other": "Other totals",
+}
+# More would not fit across a printed page.
+MOST_COLUMNS = 9
+
+
+@dataclass(frozen=True)
+class TotalsTable:
+    """Each district's row has, for each label, its count and its share or ""."""
+
+    heading: str
+    labels: list[str]
+    rows: list[list[tuple[str, str]]]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    label: str
+    parties: tuple[str, str]
+    scores: VoteScores
+
+
+def totals_tables(result: Result, chosen: list[str]) -> list[TotalsTable]:
+    """The chosen columns, or else the main ones of race and voting age."""
+    counts = result.totals()
+    fractions = shares(counts, result.scores.by_district.POPULATION)
+    columns = describe_columns(counts.columns)
+    shown = [columns[name] for name in chosen] or [
+        each for each in columns.values() if each.is_main
+    ]
+
+    def cell(column: Column, district: int) -> tuple[str, str]:
+        count = counts[column.name].iloc[district]
+        share = fractions[column.name].iloc[district] if column.whole else None
+        form = ",.0f" if abs(count) >= 100 or count % 1 == 0 else ",.2f"
+        return "–" if pd.isna(count) else format(count, form), "" if pd.isna(
+            share
+        ) else f"{share:.1%}"
+
+    tables = []
+    for topic, heading in HEADINGS.items():
+        own = [column for column in shown if column.topic == topic]
+        for start in range(0, len(own), MOST_COLUMNS):
+            some = own[start : start + MOST_COLUMNS]
+            labels = [column.label.replace(", voting age", "") for column in some]
+            rows = [[cell(column, row) for column in some] for row in range(len(counts))]
+            tables.append(TotalsTable(heading, labels, rows))
+    return tables
+
+
+def outcomes(result: Result, votes: tuple[str, str] | None) -> list[Outcome]:
+    """Of the two given columns, or else of every election whose columns are known and complete."""
+    known = find_elections(result.units.extras.columns)
+    if votes is not None:
+        pair = tuple(extra_columns(result.units, votes))
+        if len(pair) != 2:
+            raise InputError("Give two different columns of votes, one for each party.")
+        known = [each for each in known if {each.first, each.second} == set(pair)]
+        if not known:
+            return [_outcome(result, Election(" and ".join(pair), *pair), (pair[0], pair[1]))]
+    found = []
+    for election in known:
+        try:
+            found.append(_outcome(result, election, ("Democrats", "Republicans")))
+        except InputError:
+            if votes is not None:
+                raise
+    return found
+
+
+def _outcome(result: Result, election: Election, parties: tuple[str, str]) -> Outcome:
+    totals = result.totals([election.first, election.second])
+    return Outcome(election.label, parties, score_votes(*totals.to_numpy(float).T))

@@ -1,0 +1,1 @@
+"""A plan as an SVG map, for notebooks and the report."""

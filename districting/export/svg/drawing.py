@@ -1,0 +1,168 @@
+"""A part of a map as SVG text. Styles are attributes, so that it needs no style sheet."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from html import escape
+
+import numpy as np
+import shapely
+
+from districting.export.palette import LIGHT, css
+from districting.export.svg.layers import Layers
+from districting.model.arrays import Bools, Floats
+
+INK = css(LIGHT.ink)
+# In pixels.
+MARGIN, NAME_SIZE, PLACE_SIZE = 6, 13, 10
+# A sans-serif letter's usual width, as a share of its size.
+LETTER_WIDTH = 0.62
+# A name needs this share of its size as free radius, or it hides its district.
+LEAST_ROOM = 0.3
+LONGEST_NAME = 18
+MOST_PLACES = 8
+# A ring with less area, in square pixels, is a sliver or a speck.
+LEAST_AREA = 0.3
+HALO = 'stroke="#fff" stroke-opacity="0.85" stroke-linejoin="round" paint-order="stroke"'
+
+# A name, with x and y as in `Layers`.
+Place = tuple[str, float, float]
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """`named` is true for the districts whose names had room."""
+
+    svg: str
+    named: Bools
+
+
+class _View:
+    """From a box of the map to pixels, with a record of the room that labels have taken."""
+
+    def __init__(self, box: Floats, pixels: float, margin: float) -> None:
+        extent = box[2:] - box[:2]
+        self.scale, self.corner = pixels / (extent.max() or 1), box[[0, 3]]
+        self.bounds = np.array([-margin, -margin, *(extent * self.scale + margin)])
+        self._taken = np.empty((0, 4))
+
+    def pixels(self, points: Floats) -> Floats:
+        return (points - self.corner) * [self.scale, -self.scale]
+
+    def shown(self, shape: shapely.Geometry) -> shapely.Geometry:
+        """In pixels, and cut off far enough outside the view to hide the cut."""
+        around = self.bounds + 2 * np.array([-1, -1, 1, 1])
+        return shapely.clip_by_rect(shapely.transform(shape, self.pixels), *around)
+
+    def claim(self, x: float, y: float, width: float, height: float) -> bool:
+        """Take the room about a point, if it is in view and free."""
+        box = np.array([x - width / 2, y - height / 2, x + width / 2, y + height / 2])
+        inside = (box[:2] >= self.bounds[:2]).all() and (box[2:] <= self.bounds[2:]).all()
+        overlaps = ((self._taken[:, :2] < box[2:]) & (self._taken[:, 2:] > box[:2])).all(axis=1)
+        if free := bool(inside and not overlaps.any()):
+            self._taken = np.vstack([self._taken, box])
+        return free
+
+
+def draw(
+    layers: Layers,
+    title: str,
+    pixels: int,
+    *,
+    box: Floats | None = None,
+    places: Sequence[Place] = (),
+    insets: Sequence[tuple[str, Floats]] = (),
+) -> Drawing:
+    """The map, or a `box` of it, `pixels` long on its longer side.
+
+    Args:
+        places: Cities, the most important first. Those that find room are named.
+        insets: The letter and box of each enlargement, to be outlined.
+    """
+    view = _View(layers.box, pixels, MARGIN) if box is None else _View(box, pixels, 0)
+    titles = [*(f"District {name}" for name in layers.names), "In no district"]
+    marks = [
+        _region(view.shown(region), fill, name)
+        for region, fill, name in zip(
+            layers.regions, [*layers.fills, css(LIGHT.land)], titles, strict=True
+        )
+    ]
+    if lines := _path(shapely.get_parts(view.shown(layers.county_lines))):
+        style = f'fill="none" stroke="{INK}" stroke-opacity="0.4" stroke-width="0.5"'
+        marks.append(f'<path d="{lines}" {style}/>')
+    names = _names(view, layers)
+    marks += [_inset(view, *inset) for inset in insets]
+    marks += [
+        *filter(None, (_place(view, *place) for place in places[:MOST_PLACES])),
+        *names.values(),
+    ]
+    (left, top), (width, height) = view.bounds[:2], view.bounds[2:] - view.bounds[:2]
+    svg = (
+        f'<svg role="img" aria-label="{escape(title)}" width="{width:.0f}" '
+        f'viewBox="{left:.0f} {top:.0f} {width:.0f} {height:.0f}" style="max-width:100%" '
+        f'font-family="sans-serif" text-anchor="middle" stroke-linejoin="round">'
+        f"{''.join(marks)}</svg>"
+    )
+    return Drawing(svg, np.isin(np.arange(len(layers.names)), list(names)))
+
+
+def _region(region: shapely.Geometry, fill: str, title: str) -> str:
+    if region.is_empty:
+        return ""
+    if shapely.get_dimensions(region) == 0:
+        path = "".join(f"M{x:.1f} {y:.1f}h0" for x, y in shapely.get_coordinates(region))
+        style = f'stroke="{fill}" stroke-width="5" stroke-linecap="round"'
+    else:
+        rings = shapely.get_rings(shapely.get_parts(region))
+        areas = shapely.area(shapely.polygons(rings))
+        path = _path(rings[areas >= min(LEAST_AREA, areas.max(initial=0))])
+        style = f'fill="{fill}" fill-rule="evenodd" stroke="{INK}" stroke-width="0.9"'
+    return f'<path d="{path}" {style}><title>{escape(title)}</title></path>'
+
+
+def _path(lines: np.ndarray) -> str:
+    return "".join(
+        "M" + " ".join(f"{x:.1f},{y:.1f}" for x, y in shapely.get_coordinates(line))
+        for line in shapely.simplify(lines, 0.15)
+    )
+
+
+def _names(view: _View, layers: Layers) -> dict[int, str]:
+    """By district. The smallest come first, since they have no room to spare."""
+    texts = {}
+    for district in np.argsort(layers.room, kind="stable").tolist():
+        name, (x, y) = layers.names[district], view.pixels(layers.anchors[district])
+        name = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
+        fits = layers.room[district] * view.scale >= LEAST_ROOM * NAME_SIZE
+        if fits and view.claim(x, y, LETTER_WIDTH * NAME_SIZE * len(name) + 2, NAME_SIZE):
+            texts[district] = _text(name, x, y, NAME_SIZE, 'class="name" font-weight="bold"')
+    return texts
+
+
+def _place(view: _View, name: str, *point: float) -> str:
+    x, y = view.pixels(np.array(point))
+    width = LETTER_WIDTH * PLACE_SIZE * len(name)
+    if not view.claim(x, y, 4, 4):
+        return ""
+    for dx, dy in ((0, -9), (0, 9), (width / 2 + 3, 0), (-width / 2 - 3, 0)):
+        if view.claim(x + dx, y + dy, width, PLACE_SIZE + 2):
+            dot = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{INK}" stroke="#fff"/>'
+            return dot + _text(name, x + dx, y + dy, PLACE_SIZE, 'class="place"')
+    return ""
+
+
+def _inset(view: _View, letter: str, box: Floats) -> str:
+    (left, bottom), (right, top) = view.pixels(box.reshape(2, 2))
+    view.claim(left, top, NAME_SIZE, NAME_SIZE)
+    return (
+        f'<rect x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" '
+        f'height="{bottom - top:.1f}" fill="none" stroke="currentColor" stroke-dasharray="3 2"/>'
+        f'<circle cx="{left:.1f}" cy="{top:.1f}" r="7" fill="{INK}" stroke="#fff"/>'
+        f'<text x="{left:.1f}" y="{top:.1f}" dy="0.35em" font-size="10" fill="#fff">{letter}</text>'
+    )
+
+
+def _text(text: str, x: float, y: float, size: int, style: str) -> str:
+    return (
+        f'<text x="{x:.1f}" y="{y:.1f}" dy="0.35em" font-size="{size}" fill="{INK}" {style} '
+        f'stroke-width="2.5" {HALO}>{escape(text)}</text>'
+    )
