@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from districting.export import notebook, tables, verdict
+from districting.export.advice import on_ribbons, on_splits
 from districting.geometry.dissolve import dissolve
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
@@ -18,6 +19,7 @@ from districting.model.plan import Plan, Scores, Validity
 from districting.model.stages import Stages
 from districting.model.start import Start
 from districting.model.units import WGS84, Units
+from districting.scores.comparison import Comparison, compare
 
 # The bound and the objective are sums of many terms, taken in different orders.
 BOUND_ROUNDING = 1e-6
@@ -89,6 +91,20 @@ class Result:
             return None
         return (self.objective / before.objective) ** (1 / self.parameters.alpha) - 1
 
+    @cached_property
+    def changes(self) -> Comparison | None:
+        """Who moved from the starting plan: `people_moved`, and the tables `flows` and `kept`."""
+        start = self.start
+        if start is None or start.labels is None:
+            return None
+        old = Plan(start.labels, self.plan.centres, start.old_names)
+        return compare(old, self.plan, self.units.population, by_name=True)
+
+    @property
+    def people_moved(self) -> float | None:
+        """Those whose district has another name than in the starting plan, if there was one."""
+        return None if self.changes is None else self.changes.people_moved
+
     @property
     def seconds(self) -> float:
         """Time spent solving, without loading or exporting."""
@@ -97,6 +113,8 @@ class Result:
     @property
     def verdict(self) -> str:
         """Whether the plan is valid, in a sentence. `validity.problems` has the details."""
+        if self.approximate:
+            return verdict.APPROXIMATE
         return verdict.validity_in_words(self.validity, self.parameters)
 
     @property
@@ -114,6 +132,15 @@ class Result:
         if self.rules_cost is None:
             return None
         return verdict.rules_cost_in_words(self.rules_cost, self.parameters, self.groupings)
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """For a plan drawn with no rule: a sentence on a ribbon or many splits, naming the cure."""
+        parameters = self.parameters
+        if self.imported or self.start or parameters.has_rules or parameters.method != "refined":
+            return ()
+        found = on_ribbons(self.units, self.plan, self.scores), on_splits(self.scores, parameters)
+        return tuple(filter(None, found))
 
     @property
     def assignment(self) -> pd.Series:
@@ -149,12 +176,14 @@ class Result:
             "lower_bound": None if self.lower_bound is None else float(self.lower_bound),
             "gap": None if self.gap is None else float(self.gap),
             "rules_cost": self.rules_cost,
+            "advice": list(self.advice),
             "approximate": self.approximate,
             "valid": self.valid,
             **asdict(self.validity),
             "problems": list(self.validity.problems),
             "caveats": list(self.validity.caveats),
             **self.scores.to_json(),
+            **(self.changes.to_json() if self.changes else {}),
             "seconds": float(self.seconds),
             "timings": {stage: float(seconds) for stage, seconds in self.timings.items()},
             "notes": [
@@ -172,7 +201,8 @@ class Result:
         return f"<Result {self.units.name}: {', '.join(facts)}>"
 
     def _repr_html_(self) -> str:
-        sentences = [self.verdict, *self.validity.caveats, self.gap_in_words]
+        found = [self.gap_in_words, self.rules_cost_in_words, *self.advice]
+        sentences = [self.verdict, *self.validity.caveats, *filter(None, found)]
         table = tables.district_table(self.plan, self.scores)
         return notebook.page(self.units, self.plan, table, sentences, self.validity.problems)
 

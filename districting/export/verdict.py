@@ -7,6 +7,10 @@ from districting.model.parameters import Parameters
 from districting.model.phrases import counted, people, percent_at_most
 from districting.model.plan import Validity
 
+APPROXIMATE = (
+    "Not judged: the plan divides some of these units, and each was given whole to one district, "
+    "so the figures are approximate. Score it on smaller units, such as blocks (--level block)."
+)
 BOUND_DOES_NOT_APPLY = (
     "There is no gap: the lower bound holds for complete, balanced plans of k districts."
 )
@@ -20,19 +24,23 @@ FAULTY_BOUND = (
 def validity_in_words(validity: Validity, parameters: Parameters) -> str:
     districts = counted(parameters.k, "district")
     band = _band_in_words(parameters)
+    locks = " Every lock is kept." if validity.locks_kept else ""
     if validity.valid and validity.contiguous:
-        return f"Valid: complete, with {districts}, each contiguous and {band}."
+        return f"Valid: complete, with {districts}, each contiguous and {band}.{locks}"
     if validity.valid:
         return (
-            f"Valid: complete, with {districts}, each {band}. "
+            f"Valid: complete, with {districts}, each {band}.{locks} "
             "Contiguity was not checked, because these units have no borders."
         )
     faults = {
         "some units are in no district": not validity.complete,
         f"it does not have {districts}": not validity.has_k_districts,
-        f"not every district is {band}": not validity.balanced,
+        f"not every district is {band}": validity.balanced is False,
         "not every district is contiguous": validity.contiguous is False,
+        "not every lock is kept": validity.locks_kept is False,
     }
+    if not any(faults.values()):
+        return "Not judged on population: its districts elect different numbers of members."
     return f"Not valid: {'; '.join(fault for fault, found in faults.items() if found)}."
 
 

@@ -23,7 +23,7 @@ from districting.solver.runtime.control import Control
 @stage(
     "bound",
     "Bounding the unpruned problem",
-    when=lambda run: run.failure is None and can_bound(run.units, run.parameters.k),
+    when=lambda run: can_bound(run.units, run.parameters.k),
 )
 def bound(run: Run, control: Control) -> Run:
     return replace(run, lower_bound=lower_bound(pose_for_bound(run.units, run.parameters), control))
@@ -59,8 +59,8 @@ def check(run: Run) -> Result:
         run.lower_bound,
         verdict,
         measure(units, plan, parameters, run.groupings),
-        run.stages,
-        {**run.timings, "check": time.perf_counter() - began},
+        run.shown_stages,
+        run.with_time("check", began).timings,
         groupings=run.groupings,
         start=run.start,
     )

@@ -76,7 +76,7 @@ def assign(run: Run, control: Control) -> Run:
 
 def _assign_within(run: Run, beta: float, control: Control) -> Run:
     assert run.stages.selection
-    centres, parameters = run.stages.selection.centres, run.parameters
+    centres, parameters, coarse = run.stages.selection.centres, run.parameters, run.coarse
     insist = parameters.method != "refined"
     try:
         found = assigning.assign(
@@ -85,9 +85,9 @@ def _assign_within(run: Run, beta: float, control: Control) -> Run:
     except Infeasible as cause:
         return _too_narrow(run, cause)
     except assigning.Unbalanced as closest:
-        failure = out_of_balance(run.units, parameters, closest.labels, contiguous=False)
-        return replace(run, labels=closest.labels, failure=failure)
-    return replace(run, labels=found.labels).with_stages(assignment=found)
+        failure = out_of_balance(coarse.units, coarse.parameters, closest.labels, contiguous=False)
+        return replace(run, labels=coarse.lift(closest.labels), failure=failure)
+    return replace(run, labels=coarse.lift(found.labels)).with_stages(assignment=found)
 
 
 def _too_narrow(run: Run, cause: Infeasible) -> Run:

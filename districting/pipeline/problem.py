@@ -4,15 +4,20 @@ import math
 
 import numpy as np
 
+from districting.data.groupings import find_groupings
+from districting.geometry.outlines import outlines_of
 from districting.model.errors import InputError
-from districting.model.parameters import Parameters
+from districting.model.grouping import Grouping
+from districting.model.limits import MAX_UNITS
+from districting.model.parameters import DEFAULT_KEEP_WHOLE, Parameters
 from districting.model.phrases import counted, people
+from districting.model.progress import OnProgress
 from districting.model.units import Units
 from districting.solver.graph import graph_from
 from districting.solver.problem import Problem, imbalance_penalty
 from districting.solver.refine.solution import Instance
 
-MAX_UNITS = 150_000
+MAX_UNITS_DRAWN = 150_000  # More are gathered into larger units first, and get no lower bound.
 MAX_DISTRICTS = 1_000
 MAX_UNITS_TIMES_DISTRICTS = 50_000_000  # The assignment holds a cost for each pair.
 _ROUNDING = 2e-13  # A district exactly on the band's edge is inside it, as the check agrees.
@@ -49,7 +54,7 @@ def district_count(units: Units, k: int | None) -> int:
 
 
 def can_bound(units: Units, k: int) -> bool:
-    return len(units) <= MAX_UNITS and len(units) * k <= MAX_UNITS_TIMES_DISTRICTS
+    return len(units) <= MAX_UNITS_DRAWN and len(units) * k <= MAX_UNITS_TIMES_DISTRICTS
 
 
 def require_applicable(units: Units, parameters: Parameters) -> None:
@@ -61,7 +66,7 @@ def require_applicable(units: Units, parameters: Parameters) -> None:
             f"The {parameters.method} method draws the paper's plan as it is, so it cannot follow "
             f"{rules}. Use the refined method, or leave out {rules}."
         )
-    if parameters.smooth and units.areas is None:
+    if parameters.smooth and outlines_of(units) is None:
         raise InputError(
             f"--smooth measures borders, and {units.name} has no polygons. Load boundaries, or "
             "leave out --smooth."
@@ -83,11 +88,25 @@ def require_within_limits(units: Units, k: int) -> None:
         raise InputError(
             f"k = {k:,} is above the limit of {MAX_DISTRICTS:,}. Draw one region at a time."
         )
+
+
+def require_drawable(units: Units, k: int) -> None:
+    """Of the units that the plan is first drawn on, after any gathering."""
     if len(units) * k > MAX_UNITS_TIMES_DISTRICTS:
         raise InputError(
             f"{len(units):,} units times {k:,} districts is above the limit of "
-            f"{MAX_UNITS_TIMES_DISTRICTS:,}. {larger}"
+            f"{MAX_UNITS_TIMES_DISTRICTS:,}. Use larger units, such as tracts, or draw one region "
+            "at a time."
         )
+
+
+def groupings_for(
+    units: Units, parameters: Parameters, progress: OnProgress | None
+) -> tuple[Grouping, ...]:
+    """What `keep_whole` names. Left at its default with no rule on, it need not be there."""
+    if parameters.splits == "any" and parameters.keep_whole == DEFAULT_KEEP_WHOLE:
+        return ()
+    return find_groupings(units, parameters.keep_whole, progress)
 
 
 def require_possible(units: Units, parameters: Parameters) -> None:
@@ -101,7 +120,7 @@ def require_possible(units: Units, parameters: Parameters) -> None:
             f"Use k = {peopled:,} or fewer, or smaller units."
         )
     require_within_limits(units, k)
-    problem, ideal = pose(units, parameters), total / k
+    problem, ideal = pose_for_bound(units, parameters), total / k
     if (heaviest := population.max()) > problem.upper:
         raise InputError(
             f"Unit {units.ids[population.argmax()]} has {people(heaviest)}, more than the "

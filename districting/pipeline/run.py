@@ -15,6 +15,7 @@ from districting.model.progress import OnProgress, Progress
 from districting.model.stages import Stages
 from districting.model.start import Start
 from districting.model.units import Units
+from districting.pipeline.coarse import Coarse
 from districting.pipeline.problem import pose
 from districting.solver.problem import Problem
 from districting.solver.runtime.control import Control
@@ -26,6 +27,7 @@ class Run:
 
     Attributes:
         groupings: What `keep_whole` names, most important first.
+        coarsened: The larger units and the looser ε that the plan is first drawn on, if any.
         labels: (n,) each unit's district in the latest plan, which may be out of balance.
         names: The districts' names, once they have any.
         failure: Why the paper's stages stopped early.
@@ -40,14 +42,35 @@ class Run:
     labels: Ints | None = None
     names: tuple[str, ...] = ()
     start: Start | None = None
+    coarsened: Coarse | None = None
     lower_bound: float | None = None
     failure: NoPlanError | None = None
     stages: Stages = field(default_factory=Stages)
     timings: Mapping[str, float] = field(default_factory=dict)
 
+    @property
+    def kept_whole(self) -> tuple[Grouping, ...]:
+        return () if self.parameters.splits == "any" else self.groupings
+
+    @property
+    def coarse(self) -> Coarse:
+        return self.coarsened or Coarse(self.units, self.parameters, self.kept_whole)
+
     @cached_property
     def problem(self) -> Problem:
-        return pose(self.units, self.parameters)
+        """What the paper's stages and the refiner solve."""
+        return pose(self.coarse.units, self.coarse.parameters)
+
+    @property
+    def shown_stages(self) -> Stages:
+        """Without those that ran on larger units, whose positions mean nothing among these."""
+        if self.coarse.parents is None:
+            return self.stages
+        return Stages(notes=self.stages.notes, rules=self.stages.rules)
+
+    def with_time(self, name: str, began: float) -> Self:
+        seconds = self.timings.get(name, 0) + time.perf_counter() - began
+        return replace(self, timings={**self.timings, name: seconds})
 
     def with_stages(self, **finished: Any) -> Self:
         return replace(self, stages=replace(self.stages, **finished))
@@ -56,7 +79,7 @@ class Run:
         return self.with_stages(notes=(*self.stages.notes, *sentences))
 
     def begin(self, name: str, message: str) -> Control:
-        return begin_stage(name, message, self.stages, self.progress, self.stop)
+        return begin_stage(name, message, self.shown_stages, self.progress, self.stop)
 
 
 def begin_stage(
@@ -92,8 +115,7 @@ def stage(
             if not when(run):
                 return run
             control, began = run.begin(name, message), time.perf_counter()
-            run = step(run, control)
-            return replace(run, timings={**run.timings, name: time.perf_counter() - began})
+            return step(run, control).with_time(name, began)
 
         return run_stage
 

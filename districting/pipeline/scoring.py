@@ -10,6 +10,7 @@ import geopandas as gpd
 import pandas as pd
 
 from districting.data import load
+from districting.data.census.enacted import EnactedPlan
 from districting.data.plans.reading import read_plan
 from districting.export.result import Result
 from districting.model.parameters import (
@@ -23,12 +24,13 @@ from districting.model.stages import Stages
 from districting.model.units import Units
 from districting.pipeline.evaluate import bound, check
 from districting.pipeline.precompiling import warm_up
+from districting.pipeline.problem import groupings_for, require_within_limits
 from districting.pipeline.run import Run, begin_stage
 
 
 def score(
     units: Units | gpd.GeoDataFrame,
-    plan: str | os.PathLike[str] | pd.DataFrame | pd.Series | Mapping[Any, Any],
+    plan: str | os.PathLike[str] | pd.DataFrame | pd.Series | Mapping[Any, Any] | EnactedPlan,
     *,
     k: int | None = None,
     alpha: float = DEFAULT_ALPHA,
@@ -37,6 +39,7 @@ def score(
     max_range: int | None = None,
     id_column: str | None = None,
     district_column: str | None = None,
+    sheet: str | None = None,
     progress: OnProgress | None = None,
     stop: threading.Event | None = None,
 ) -> Result:
@@ -48,6 +51,7 @@ def score(
         keep_whole: The groups whose splits are reported, as for `solve`.
         max_range: Judge balance by this many people between districts, in place of `epsilon`.
         id_column, district_column: The plan's columns, where they cannot be found without help.
+        sheet: The plan's sheet, in a workbook.
         progress, stop: As for `solve`.
 
     Returns:
@@ -55,12 +59,15 @@ def score(
     """
     units = units if isinstance(units, Units) else load(units)
     begin_stage("load", "Reading the plan", Stages(), progress, stop)
-    labels, names, report = read_plan(
-        plan, units, id_column=id_column, district_column=district_column
-    )
-    k = len(names) if k is None else k
-    parameters = Parameters(k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range)
+    if isinstance(plan, EnactedPlan):
+        labels, names, report = plan.labels, plan.names, plan.report
+    else:
+        columns = {"id_column": id_column, "district_column": district_column}
+        labels, names, report = read_plan(plan, units, **columns, sheet=sheet, k=k)
+    parameters = Parameters(len(names) if k is None else k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range)
+    require_within_limits(units, parameters.k)
+    groupings = groupings_for(units, parameters, progress)
     warm_up(progress, stop)
-    run = Run(units, parameters, (), progress, stop, labels, tuple(names))
+    run = Run(units, parameters, groupings, progress, stop, labels, tuple(names))
     run = run.with_notes(*(note.message for note in report.notes))
     return replace(check(bound(run)), imported=True)

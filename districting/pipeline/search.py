@@ -1,11 +1,24 @@
-"""The stages after the paper's, which make the plan contiguous and apply the rules."""
+"""The stages around the paper's, which make the plan contiguous, lawful and equal."""
 
+import time
 from dataclasses import replace
 
-from districting.pipeline.problem import instance_for
+from districting.pipeline import blocks
+from districting.pipeline.problem import require_drawable, instance_for
 from districting.pipeline.run import Run, stage
 from districting.solver import refine as refining
 from districting.solver.runtime.control import Control
+
+
+def coarsen(run: Run) -> Run:
+    """Choose what the plan is first drawn on: the units themselves or, for blocks, larger ones."""
+    began = time.perf_counter()
+    coarse = blocks.coarser(run.units, run.parameters, run.kept_whole)
+    require_drawable(coarse.units, run.parameters.k)
+    if coarse.parents is None:
+        return replace(run, coarsened=coarse)
+    note = f"The plan was drawn on {len(coarse.units):,} larger units, then equalised on these."
+    return replace(run, coarsened=coarse).with_notes(note).with_time("blocks", began)
 
 
 @stage("refine", "Refining the plan", when=lambda run: run.parameters.method == "refined")
@@ -16,7 +29,17 @@ def refine(run: Run, control: Control) -> Run:
         )
     selection = run.stages.selection
     centres = None if selection is None else selection.centres
-    instance = instance_for(run.units, run.problem)
-    return replace(
-        run, labels=refining.refine(instance, centres, run.parameters.seed, control).labels
-    )
+    instance = instance_for(run.coarse.units, run.problem)
+    labels = refining.refine(instance, centres, run.parameters.seed, control).labels
+    return replace(run, labels=run.coarse.lift(labels))
+
+
+@stage(
+    "blocks",
+    "Equalising along the borders",
+    when=lambda run: run.labels is not None and blocks.needs_balancing(run.coarse, run.parameters),
+)
+def equalise(run: Run, control: Control) -> Run:
+    assert run.labels is not None
+    labels = blocks.balance_borders(run.units, run.parameters, run.kept_whole, run.labels, control)
+    return replace(run, labels=labels, failure=None)

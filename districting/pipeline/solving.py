@@ -4,9 +4,11 @@ import threading
 from collections.abc import Sequence
 
 import geopandas as gpd
+import numpy as np
 
 from districting.data import load
 from districting.export.result import Result
+from districting.model.errors import NoPlanError
 from districting.model.parameters import (
     DEFAULT_ALPHA,
     DEFAULT_EPSILON,
@@ -22,10 +24,17 @@ from districting.model.progress import OnProgress
 from districting.model.start import Start
 from districting.model.units import Units
 from districting.pipeline import paper, proving, search
+from districting.pipeline.blocks import unequal
 from districting.pipeline.evaluate import bound, check
 from districting.pipeline.failures import out_of_balance
 from districting.pipeline.precompiling import warm_up
-from districting.pipeline.problem import district_count, require_applicable, require_possible
+from districting.pipeline.problem import (
+    district_count,
+    groupings_for,
+    pose_for_bound,
+    require_applicable,
+    require_possible,
+)
 from districting.pipeline.run import Run
 
 
@@ -96,27 +105,43 @@ def draw(
     """The stages in order. Each is skipped where the request has no need of it."""
     require_applicable(units, parameters)
     require_possible(units, parameters)
+    groupings = groupings_for(units, parameters, progress)
     warm_up(progress, stop)
-    run = Run(units, parameters, (), progress, stop, start=start)
+    run = Run(units, parameters, groupings, progress, stop, start=start)
+    run = search.coarsen(run)
     run = paper.prune(run)
     run = paper.relax(run)
     run = paper.select_centres(run)
     run = paper.assign(run)
     run = search.refine(run)
-    run = bound(run)
+    run = search.equalise(run)
+    run = bound(run) if _is_worth_bounding(run) else run
     return _result_or_failure(run)
+
+
+def _is_worth_bounding(run: Run) -> bool:
+    """Not for a plan that is plainly out of balance."""
+    if run.failure or run.labels is None:
+        return False
+    problem = pose_for_bound(run.units, run.parameters)
+    people = np.bincount(run.labels, run.units.population)
+    return problem.lower - 1 <= people.min() and people.max() <= problem.upper + 1
 
 
 def _result_or_failure(run: Run) -> Result:
     """The checked plan, if it is valid. The paper's methods need not be contiguous."""
-    failure, result = run.failure, None if run.labels is None else check(run)
-    if result and not failure:
-        if result.valid or run.parameters.method != "refined":
-            return result
-        contiguous = run.units.adjacency is not None
-        failure = out_of_balance(
-            run.units, run.parameters, result.plan.labels, contiguous=contiguous
-        )
-    assert failure
+    result = None if run.labels is None else check(run)
+    if result and (result.valid or (run.parameters.method != "refined" and result.bound_applies)):
+        return result
+    failure = run.failure or _why_not_valid(run)
     failure.closest, failure.stages, failure.timings = result, run.stages, run.timings
     raise failure
+
+
+def _why_not_valid(run: Run) -> NoPlanError:
+    units, parameters, labels = run.units, run.parameters, run.labels
+    assert labels is not None
+    if parameters.max_range is not None:
+        return unequal(units, parameters, labels)
+    contiguous = units.adjacency is not None and parameters.method == "refined"
+    return out_of_balance(units, parameters, labels, contiguous=contiguous)

@@ -65,7 +65,7 @@ def _draw(trial: Trial, stop: threading.Event | None) -> Result:
 
 def _of_result(result: Result) -> dict[str, Any]:
     summary, notes = result.summary(), " ".join(result.stages.notes)
-    return {name: summary.get(name) for name in _FROM_SUMMARY} | {"reason": notes or None}
+    return {name: summary[name] for name in _FROM_SUMMARY} | {"reason": notes or None}
 
 
 def _of_stages(stages: Stages) -> dict[str, Any]:

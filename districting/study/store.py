@@ -8,12 +8,14 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from districting.data.files.text import decode
+from districting.export.folder import explained, write_durably
 from districting.model.errors import InputError
 from districting.study.grid import Trial
 from districting.study.rows import Row, encode, parse
 
 FILE_NAME = "trials.jsonl"
 _LOCK_NAME = ".trials.lock"
+_KEPT = "The trials saved so far are kept."
 
 
 def read_trials(path: Path) -> list[Row]:
@@ -60,21 +62,21 @@ class Store:
         self._tidy = False
 
     def add(self, row: Row) -> None:
-        with _writing(self._path.parent):
+        with explained(self._path.parent, _KEPT):
             if not self._tidy:
                 # Appending after a torn row, or in another encoding, would damage the file.
                 fresh = self._path.with_name(f".{FILE_NAME}.new")
-                _write(fresh, "wb", encode(self.rows))
+                write_durably(fresh, encode(self.rows))
                 fresh.replace(self._path)
                 self._tidy = True
-            _write(self._path, "ab", encode([row]))
+            write_durably(self._path, encode([row]), "ab")
         self.rows.append(row)
 
 
 @contextmanager
 def open_store(folder: Path) -> Iterator[Store]:
     lock = FileLock(folder / _LOCK_NAME, timeout=0)
-    with _writing(folder):
+    with explained(folder, _KEPT):
         folder.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire()
@@ -86,23 +88,3 @@ def open_store(folder: Path) -> Iterator[Store]:
         yield Store(folder)
     finally:
         lock.release()
-
-
-def _write(path: Path, mode: str, content: bytes) -> None:
-    with path.open(mode) as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-
-
-@contextmanager
-def _writing(folder: Path) -> Iterator[None]:
-    try:
-        yield
-    except (FileExistsError, NotADirectoryError):
-        raise InputError(f"Cannot save to {folder}: a file is in the way. Name a folder.") from None
-    except OSError as error:
-        raise InputError(
-            f"Cannot save to {folder}: {error.strerror or error}. The trials saved so far are "
-            "kept. It must be a folder that you can write to and that has room."
-        ) from error
