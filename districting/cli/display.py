@@ -8,9 +8,9 @@ from districting.cli.terminal import say
 from districting.export.contents import district_table
 from districting.export.result import Result
 from districting.export.tables import FORMATS
+from districting.model.phrases import counted, people, percent
 from districting.model.splits import SplitGroup
 from districting.scores.comparison import Comparison
-from districting.model.phrases import counted, people, percent
 
 MAX_LISTED = 20
 

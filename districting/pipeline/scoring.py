@@ -64,7 +64,9 @@ def score(
     else:
         columns = {"id_column": id_column, "district_column": district_column}
         labels, names, report = read_plan(plan, units, **columns, sheet=sheet, k=k)
-    parameters = Parameters(len(names) if k is None else k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range)
+    parameters = Parameters(
+        len(names) if k is None else k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range
+    )
     require_within_limits(units, parameters.k)
     groupings = groupings_for(units, parameters, progress)
     warm_up(progress, stop)

@@ -1,6 +1,5 @@
 """A sweep's file of trials, which grows by a row as each one ends."""
 
-import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
