@@ -19,12 +19,19 @@ from districting.solver.problem import plan_cost
 from districting.solver.relax.native import lower_bound
 from districting.solver.runtime.control import Control
 
+# The bound takes about a second for each 3,000 blocks, which is soon longer than the drawing.
+_MOST_BLOCKS_BOUNDED = 15_000
 
-@stage(
-    "bound",
-    "Bounding the unpruned problem",
-    when=lambda run: can_bound(run.units, run.parameters.k),
-)
+
+def _is_affordable(run: Run) -> bool:
+    units = run.units
+    on_blocks = run.coarse.parents is not None or units.source.get("level") == "block"
+    return can_bound(units, run.parameters.k) and not (
+        on_blocks and len(units) > _MOST_BLOCKS_BOUNDED
+    )
+
+
+@stage("bound", "Bounding the unpruned problem", when=_is_affordable)
 def bound(run: Run, control: Control) -> Run:
     return replace(run, lower_bound=lower_bound(pose_for_bound(run.units, run.parameters), control))
 
