@@ -4,7 +4,7 @@ import time
 from dataclasses import replace
 
 from districting.pipeline import blocks
-from districting.pipeline.problem import require_drawable, instance_for
+from districting.pipeline.problem import instance_for, require_drawable
 from districting.pipeline.run import Run, stage
 from districting.solver import refine as refining
 from districting.solver.runtime.control import Control
