@@ -10,6 +10,7 @@ from districting.cli.interrupts import interruptible
 from districting.cli.output import Output, show_saved
 from districting.cli.settings import Rules, Search
 from districting.cli.source import Quiet, RecordFile, Source
+from districting.cli.starting import Starting
 from districting.cli.terminal import say, showing_progress, tell, warn
 from districting.export.folder import user_path
 from districting.model.errors import InputError, NoPlanError
@@ -29,6 +30,7 @@ def solve(
     record: RecordFile = None,
     rules: Rules,
     search: Search,
+    starting: Starting,
     prove: Annotated[
         float,
         Option(
@@ -56,7 +58,9 @@ def solve(
     """
     settings = rules.given() | given_options(search)
     if record is not None:
-        _require_none_beside_record([*given_options(rules), *given_options(search)])
+        _require_none_beside_record(
+            [*given_options(rules), *given_options(search), *given_options(starting)]
+        )
     _check_request(settings, prove, target_gap)
 
     from districting.cli.display import show_result
@@ -69,11 +73,13 @@ def solve(
     if recorded is not None:
         recorded.require_drawn_here()
     units = source.load(recorded, quiet=quiet)
-    output.check(units, out, [])
+    output.check(units, out, starting.files)
     if recorded is None:
-        settings |= {"k": district_count(units, rules.seats(units))}
+        start = starting.read(units, rules, quiet=quiet)
+        k = len(start.names) if start else district_count(units, rules.seats(units))
+        settings |= {"k": k, "start": start}
     else:
-        settings = recorded.parameters.to_json()
+        settings = recorded.parameters.to_json() | {"start": recorded.start}
         _protect_proved_plan(recorded, out)
 
     try:

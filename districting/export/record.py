@@ -49,6 +49,18 @@ def record_of(result: Result) -> dict[str, Any]:
     }
 
 
+def stored_start(given: Any, unit_count: int) -> Any:
+    """A record's `start` as a Start, so that its parameters can go to `solve`. Others pass."""
+    if not (isinstance(given, dict) and isinstance(given.get("locked_districts"), list)):
+        return given
+    try:
+        return Start.from_json(given, unit_count)
+    except (KeyError, TypeError, ValueError):
+        raise InputError(
+            "The recorded starting plan does not fit these units. Load those of its record."
+        ) from None
+
+
 def plan_fingerprint(plan: Plan) -> str:
     """A digest of each unit's district name, in the order of the units."""
     names = (*plan.names, "")  # UNASSIGNED is -1.

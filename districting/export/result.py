@@ -137,7 +137,8 @@ class Result:
     def advice(self) -> tuple[str, ...]:
         """For a plan drawn with no rule: a sentence on a ribbon or many splits, naming the cure."""
         parameters = self.parameters
-        if self.imported or self.start or parameters.has_rules or parameters.method != "refined":
+        drawn_freely = not (self.imported or self.start or parameters.has_rules)
+        if not (drawn_freely and self.valid and parameters.method == "refined"):
             return ()
         found = on_ribbons(self.units, self.plan, self.scores), on_splits(self.scores, parameters)
         return tuple(filter(None, found))

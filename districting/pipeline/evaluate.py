@@ -36,7 +36,7 @@ def bound(run: Run, control: Control) -> Run:
     return replace(run, lower_bound=lower_bound(pose_for_bound(run.units, run.parameters), control))
 
 
-def check(run: Run) -> Result:
+def check(run: Run, *, judge_balance: bool = True, judge_contiguity: bool = True) -> Result:
     """Check and score the plan, apart from the search. Districts with no names are numbered."""
     assert run.labels is not None
     control, began = run.begin("check", "Checking the plan"), time.perf_counter()
@@ -56,6 +56,8 @@ def check(run: Run) -> Result:
         locked_districts=start.locked_districts if start else (),
         # Districts that come with names were drawn, or begun, by someone else.
         by_land_mass=bool(run.names),
+        judge_balance=judge_balance,
+        judge_contiguity=judge_contiguity,
     )
     control.tick()
     return Result(

@@ -12,6 +12,7 @@ from districting.model.limits import MAX_UNITS
 from districting.model.parameters import DEFAULT_KEEP_WHOLE, Parameters
 from districting.model.phrases import counted, people
 from districting.model.progress import OnProgress
+from districting.model.start import Start
 from districting.model.units import Units
 from districting.solver.graph import graph_from
 from districting.solver.problem import Problem, imbalance_penalty
@@ -57,9 +58,17 @@ def can_bound(units: Units, k: int) -> bool:
     return len(units) <= MAX_UNITS_DRAWN and len(units) * k <= MAX_UNITS_TIMES_DISTRICTS
 
 
-def require_applicable(units: Units, parameters: Parameters) -> None:
+def require_applicable(units: Units, parameters: Parameters, start: Start | None) -> None:
     """Refuse a rule that these units or this method cannot follow."""
-    asked = {"--splits": parameters.splits != "any", "--smooth": parameters.smooth > 0}
+    has_plan = start is not None and start.labels is not None
+    if parameters.least_change and not has_plan:
+        raise InputError("--least-change needs a plan to change. Give one with --start.")
+    asked = {
+        "--splits": parameters.splits != "any",
+        "--smooth": parameters.smooth > 0,
+        "--start": has_plan,
+        "--lock": start is not None and not has_plan,
+    }
     rules = " and ".join(flag for flag, given in asked.items() if given)
     if rules and parameters.method != "refined":
         raise InputError(
@@ -71,7 +80,7 @@ def require_applicable(units: Units, parameters: Parameters) -> None:
             f"--smooth measures borders, and {units.name} has no polygons. Load boundaries, or "
             "leave out --smooth."
         )
-    if rules and units.adjacency is None:
+    if asked["--splits"] and units.adjacency is None:
         raise InputError(
             f"--splits needs to know which units are neighbours, and {units.name} has only "
             "points. Load boundaries, or leave out --splits."

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, wraps
 from typing import Any, Self
 
-from districting.model.arrays import Ints
+from districting.model.arrays import Bools, Ints
 from districting.model.errors import NoPlanError
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
@@ -17,6 +17,7 @@ from districting.model.start import Start
 from districting.model.units import Units
 from districting.pipeline.coarse import Coarse
 from districting.pipeline.problem import pose
+from districting.scores.validity import check
 from districting.solver.problem import Problem
 from districting.solver.runtime.control import Control
 
@@ -47,6 +48,29 @@ class Run:
     failure: NoPlanError | None = None
     stages: Stages = field(default_factory=Stages)
     timings: Mapping[str, float] = field(default_factory=dict)
+
+    @property
+    def from_scratch(self) -> bool:
+        """Whether there is no starting plan. There may still be locks."""
+        return self.start is None or self.start.labels is None
+
+    @property
+    def is_balanced(self) -> bool:
+        if self.labels is None:
+            return False
+        names = [str(district) for district in range(self.parameters.k)]
+        return bool(
+            check(self.units, self.labels, names, self.parameters, judge_contiguity=False).balanced
+        )
+
+    @property
+    def locked(self) -> Bools | None:
+        return None if self.start is None else self.start.locked
+
+    @property
+    def home(self) -> Ints | None:
+        """(n,) each unit's starting district, where moving people is to cost."""
+        return self.start.home if self.start and self.parameters.least_change else None
 
     @property
     def kept_whole(self) -> tuple[Grouping, ...]:

@@ -72,4 +72,10 @@ def score(
     warm_up(progress, stop)
     run = Run(units, parameters, groupings, progress, stop, labels, tuple(names))
     run = run.with_notes(*(note.message for note in report.notes))
-    return replace(check(bound(run)), imported=True)
+    run = run.with_notes(*(note for grouping in groupings for note in grouping.notes))
+    kinds = {note.kind for note in report.notes}
+    exact = "split" not in kinds
+    result = check(
+        bound(run), judge_balance=exact and "multi-member" not in kinds, judge_contiguity=exact
+    )
+    return replace(result, imported=True, approximate=not exact)

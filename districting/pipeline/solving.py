@@ -2,11 +2,12 @@
 
 import threading
 from collections.abc import Sequence
+from typing import Any
 
 import geopandas as gpd
-import numpy as np
 
 from districting.data import load
+from districting.export.record import stored_start
 from districting.export.result import Result
 from districting.model.errors import NoPlanError
 from districting.model.parameters import (
@@ -23,7 +24,7 @@ from districting.model.parameters import (
 from districting.model.progress import OnProgress
 from districting.model.start import Start
 from districting.model.units import Units
-from districting.pipeline import paper, proving, search
+from districting.pipeline import paper, proving, search, starting
 from districting.pipeline.blocks import unequal
 from districting.pipeline.evaluate import bound, check
 from districting.pipeline.failures import out_of_balance
@@ -31,7 +32,6 @@ from districting.pipeline.precompiling import warm_up
 from districting.pipeline.problem import (
     district_count,
     groupings_for,
-    pose_for_bound,
     require_applicable,
     require_possible,
 )
@@ -53,7 +53,10 @@ def solve(
     keep_whole: str | Sequence[str] = DEFAULT_KEEP_WHOLE,
     smooth: float = 0.0,
     max_range: int | None = None,
+    start: Any = None,
     least_change: bool = False,
+    lock: Any = None,
+    lock_district: str | int | Sequence[str | int] | None = None,
     prove: float = 0,
     target_gap: float = DEFAULT_TARGET_GAP,
     progress: OnProgress | None = None,
@@ -76,6 +79,11 @@ def solve(
             column of the units.
         smooth: From 0 to 1, the weight on short borders.
         max_range: The most people by which districts may differ. It takes the place of `epsilon`.
+        start: A plan to begin from: whatever `score` takes, a `Result`, or "enacted". Its districts
+            keep their names, and k defaults to its own.
+        least_change: Move as few people from `start` as possible.
+        lock: Units that must be in given districts, as a table or mapping of districts by ID.
+        lock_district: Districts of `start` that neither gain nor lose a unit.
         prove: Seconds to spend closing the gap afterwards, down to `target_gap`. See `prove`.
         progress: Called on this thread as the stages go.
         stop: Set it from another thread to give up, or to end the proof early.
@@ -86,10 +94,12 @@ def solve(
         Cancelled: `stop` was set before there was a plan.
     """
     units = units if isinstance(units, Units) else load(units)
-    k = district_count(units, k)
+    start = stored_start(start, len(units))
+    start = starting.read_start(units, k, start, lock, lock_district, progress)
+    k = len(start.names) if start else district_count(units, k)
     parameters = Parameters.from_json(locals())  # The arguments of the same names.
     require_proof_budget(prove, target_gap)
-    result = draw(units, parameters, None, progress, stop)
+    result = draw(units, parameters, start, progress, stop)
     if prove:
         return proving.prove(result, prove, target_gap=target_gap, progress=progress, stop=stop)
     return result
@@ -103,29 +113,36 @@ def draw(
     stop: threading.Event | None = None,
 ) -> Result:
     """The stages in order. Each is skipped where the request has no need of it."""
-    require_applicable(units, parameters)
-    require_possible(units, parameters)
-    groupings = groupings_for(units, parameters, progress)
-    warm_up(progress, stop)
-    run = Run(units, parameters, groupings, progress, stop, start=start)
+    run = _prepare(units, parameters, start, progress, stop)
     run = search.coarsen(run)
     run = paper.prune(run)
     run = paper.relax(run)
     run = paper.select_centres(run)
     run = paper.assign(run)
     run = search.refine(run)
+    run = search.repair(run)
     run = search.equalise(run)
-    run = bound(run) if _is_worth_bounding(run) else run
+    run = search.keep_names(run)
+    run = bound(run) if run.is_balanced else run
     return _result_or_failure(run)
 
 
-def _is_worth_bounding(run: Run) -> bool:
-    """Not for a plan that is plainly out of balance."""
-    if run.failure or run.labels is None:
-        return False
-    problem = pose_for_bound(run.units, run.parameters)
-    people = np.bincount(run.labels, run.units.population)
-    return problem.lower - 1 <= people.min() and people.max() <= problem.upper + 1
+def _prepare(
+    units: Units,
+    parameters: Parameters,
+    start: Start | None,
+    progress: OnProgress | None,
+    stop: threading.Event | None,
+) -> Run:
+    """Refuse whatever can be refused before the search."""
+    require_applicable(units, parameters, start)
+    require_possible(units, parameters)
+    if start:
+        starting.require_keepable(units, parameters, start)
+    groupings = groupings_for(units, parameters, progress)
+    warm_up(progress, stop)
+    run = Run(units, parameters, groupings, progress, stop, start=start)
+    return run.with_notes(*(start.notes if start else ()), *(n for g in groupings for n in g.notes))
 
 
 def _result_or_failure(run: Run) -> Result:
@@ -141,6 +158,8 @@ def _result_or_failure(run: Run) -> Result:
 def _why_not_valid(run: Run) -> NoPlanError:
     units, parameters, labels = run.units, run.parameters, run.labels
     assert labels is not None
+    if run.start:
+        return starting.unrepaired(units, parameters, run.start, labels)
     if parameters.max_range is not None:
         return unequal(units, parameters, labels)
     contiguous = units.adjacency is not None and parameters.method == "refined"

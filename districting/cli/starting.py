@@ -1,0 +1,79 @@
+"""The options that give a starting plan and locks. None means not given."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Option
+
+from districting.cli.groups import flag, given_options
+from districting.cli.settings import Rules
+from districting.cli.source import Congress, which_plan
+from districting.cli.terminal import showing_progress
+from districting.model.errors import InputError
+
+if TYPE_CHECKING:
+    from districting.model.start import Start
+    from districting.model.units import Units
+
+ENACTED = "enacted"
+
+
+@dataclass(frozen=True)
+class Starting:
+    start: Annotated[
+        str | None,
+        Option(
+            metavar="PLAN",
+            help="Begin from this plan: a file that score reads, or enacted. k defaults to its "
+            "own, and its districts keep their names.",
+        ),
+    ] = None
+    congress: Congress = None
+    plan_id_column: Annotated[
+        str | None, Option(metavar="COLUMN", help="The units' IDs in the starting plan.")
+    ] = None
+    district_column: Annotated[
+        str | None, Option(metavar="COLUMN", help="The districts in the starting plan.")
+    ] = None
+    lock: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="Fix these units to these districts: GEOID,DISTRICT."),
+    ] = None
+    lock_district: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="Keep this district of --start as it is. Repeatable."),
+    ] = None
+
+    def __post_init__(self) -> None:
+        if self.congress is not None and self.start != ENACTED:
+            raise InputError("--congress chooses an enacted plan. Add --start enacted.")
+        for name in given_options(self).keys() & {"plan_id_column", "district_column"}:
+            if self.start is None:
+                raise InputError(f"{flag(name)} is a column of --start. Give that plan too.")
+
+    @property
+    def files(self) -> list[Path | None]:
+        return [None if self.start in (None, ENACTED) else Path(str(self.start)), self.lock]
+
+    def read(self, units: "Units", rules: Rules, *, quiet: bool) -> "Start | None":
+        from districting.data import enacted_plan
+        from districting.pipeline.starting import read_start
+
+        plan: Any = self.start
+        with showing_progress(quiet=quiet) as progress:
+            if plan == ENACTED:
+                which = which_plan(rules.chamber, self.congress)
+                # A chamber's seats may outnumber its districts.
+                plan, k = enacted_plan(units, *which, progress=progress), rules.k
+            else:
+                k = rules.seats(units)
+            return read_start(
+                units,
+                k,
+                plan,
+                self.lock,
+                self.lock_district,
+                id_column=self.plan_id_column,
+                district_column=self.district_column,
+            )
