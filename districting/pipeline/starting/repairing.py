@@ -1,4 +1,4 @@
-"""From a start to the nearest valid plan, whose districts keep their names."""
+"""From a start to a valid plan, whose districts keep their names."""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
@@ -9,15 +9,22 @@ from districting.model.errors import NoPlanError
 from districting.model.parameters import Parameters
 from districting.model.start import Start
 from districting.model.units import Units
-from districting.pipeline.problem import pose
+from districting.pipeline.problem import instance_for, pose
 from districting.pipeline.starting.graph import border_matrix, island_links
 from districting.pipeline.starting.locks import enclosed, named_units
 from districting.scores.comparison import shared_people
 from districting.scores.validity import check
+from districting.solver.refine import improve_in_epochs
+from districting.solver.refine.neighbourhoods import extract
 from districting.solver.repair import least_change
-from districting.solver.repair.pieces import Enclosed, LocksApart
-from districting.solver.repair.problem import repair_problem
+from districting.solver.repair.pieces import Enclosed, LocksApart, make_contiguous
+from districting.solver.repair.problem import RepairProblem, repair_problem
+from districting.solver.repair.warm_ups import repair_kernels
 from districting.solver.runtime.control import Control
+from districting.solver.runtime.precompile import load_kernels
+
+# Above this, redrawing whole districts unit by unit takes minutes.
+_MOST_UNITS_REDRAWN = 30_000
 
 
 def repair(
@@ -30,6 +37,8 @@ def repair(
 ) -> Ints:
     """Contiguous districts that keep the locks, in balance or else the closest that was found.
 
+    Without `least_change`, the districts that have no locks are then redrawn for the objective.
+
     Args:
         drawn: For locks with no starting plan, a plan that was drawn without them.
     """
@@ -37,22 +46,25 @@ def repair(
     labels = np.where(start.locked, start.locks, home)
     # The later stages know only the units' own links, and they leave locked districts alone.
     last_stage = parameters.least_change and not parameters.has_rules
-    if check(units, labels, start.names, parameters, by_land_mass=last_stage).valid:
+    if not check(units, labels, start.names, parameters, by_land_mass=last_stage).valid:
+        closed = np.where(np.isin(labels, start.locked_districts), labels, -1)
+        for with_islands in [labels, closed] if last_stage else [closed]:
+            problem = _posed(units, parameters, start, labels, island_links(units, with_islands))
+            repaired = _search(units, parameters, start, problem, control)
+            # A district may have left its land mass by one link and come back by another.
+            if check(units, repaired, start.names, parameters, by_land_mass=True).contiguous:
+                break
+        labels = repaired
+    if parameters.least_change:
         return labels
-    closed = np.where(np.isin(labels, start.locked_districts), labels, -1)
-    links = island_links(units, labels if last_stage else closed)
-    repaired = _search(units, parameters, start, labels, links, control)
-    verdict = check(units, repaired, start.names, parameters, by_land_mass=True)
-    if verdict.contiguous is False:  # A district has left the mainland and come back by a link.
-        return _search(units, parameters, start, labels, island_links(units, closed), control)
-    return repaired
+    return _redrawn(units, parameters, start, labels, control)
 
 
-def _search(
-    units: Units, parameters: Parameters, start: Start, labels: Ints, links: Ints, control: Control
-) -> Ints:
+def _posed(
+    units: Units, parameters: Parameters, start: Start, labels: Ints, links: Ints
+) -> RepairProblem:
     posed = pose(units, parameters)
-    problem = repair_problem(
+    return repair_problem(
         units.population,
         border_matrix(units, links),
         labels,
@@ -61,9 +73,14 @@ def _search(
         (posed.lower, posed.upper),
         contiguous=units.adjacency is not None,
     )
-    sliding = parameters.max_range is not None
+
+
+def _search(
+    units: Units, parameters: Parameters, start: Start, problem: RepairProblem, control: Control
+) -> Ints:
+    load_kernels([repair_kernels], control)
     try:
-        return least_change(problem, posed.points, parameters.seed, control, sliding=sliding)
+        labels = make_contiguous(problem, units.points, control.quiet())
     except Enclosed as failure:
         raise enclosed(units, start, failure.units) from None
     except LocksApart as failure:
@@ -73,6 +90,33 @@ def _search(
             f"district's: {named_units(units, failure.units)}. Unlock some of them, or lock the "
             "units between them too."
         ) from None
+    sliding = parameters.max_range is not None
+    labels = least_change(problem, labels, parameters.seed, control, sliding=sliding)
+    if parameters.least_change and not sliding and problem.excess(labels).any():
+        # Where units are large, only other shapes may fit. People then go home where they can.
+        redrawn = _redrawn(units, parameters, start, labels, control.quiet())
+        whole = check(units, redrawn, start.names, parameters).contiguous is not False
+        if whole and not problem.excess(redrawn).any():
+            return least_change(problem, redrawn, parameters.seed, control.quiet())
+    return labels
+
+
+def _redrawn(
+    units: Units, parameters: Parameters, start: Start, labels: Ints, control: Control
+) -> Ints:
+    """The districts that have no locks, improved by the search that draws a plan from nothing."""
+    free = np.setdiff1d(np.arange(parameters.k), start.locks)
+    too_many = np.isin(labels, free).sum() > _MOST_UNITS_REDRAWN
+    if len(free) < 2 or too_many or parameters.max_range is not None:
+        return labels
+    instance = instance_for(units, pose(units, parameters))
+    whole = instance.with_best_centres(labels, np.zeros(parameters.k))
+    members, part, solution = extract(instance, whole, free)
+    redrawn = labels.copy()
+    redrawn[members] = free[
+        improve_in_epochs(part, solution, False, parameters.seed, control).labels
+    ]
+    return keep_names(units, start, redrawn)
 
 
 def keep_names(units: Units, start: Start, labels: Ints) -> Ints:

@@ -7,51 +7,52 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
-from districting.model.arrays import Floats, Ints
+from districting.model.arrays import Ints
 from districting.solver.repair.annealing import anneal
 from districting.solver.repair.flow import Route, min_cost_flow
 from districting.solver.repair.moves import transfer
-from districting.solver.repair.pieces import make_contiguous
 from districting.solver.repair.problem import RepairProblem
 from districting.solver.runtime.control import Control
 
 _FLOW_ROUNDS = 60
-# Each annealing starts at this temperature, in mean units. The first few always run.
+_FEW_UNITS = 3  # A border that cannot pass this many is held by locks or by a narrow neck.
+# Each annealing starts at this temperature, in mean units. The first few lower the cost.
 _HEATS = (0.1, 0.3, 0.2, 0.3)
 _HEATS_WHILE_UNBALANCED = (0.5, 1.0, 0.5, 2.0) * 6
 # The first penalty for a person off the band, above the price that the flow puts on them.
 _PENALTY_MARGIN = 0.5
+_PENALTY_GROWTH = 1.2  # After each annealing that ends out of balance.
+_NEAR_FLOW = 1.01  # A plan that moves no more than this times the flow is not annealed again.
 
 
 def least_change(
     problem: RepairProblem,
-    points: Floats,
+    labels: Ints,
     seed: int,
     control: Control,
     *,
     sliding: bool = False,
 ) -> Ints:
-    """Contiguous districts that keep the locks, in balance or else as near as was found.
+    """The plan in balance, or else as near as was found.
 
     Args:
+        labels: Contiguous districts that hold their locked units.
         sliding: Whether any band of the same width will do.
-
-    Raises:
-        LocksApart, Enclosed: No contiguous plan was found.
     """
-    labels = make_contiguous(problem, points, control.quiet())
     if sliding:
         shift = round(min_cost_flow(problem, labels, set(), sliding=True).shift)
         problem = problem._replace(lower=problem.lower + shift, upper=problem.upper + shift)
-    prices = min_cost_flow(problem, labels, set()).prices
+    flow = min_cost_flow(problem, labels, set())
+    needed = problem.moved(labels) + sum(route[2] * people for route, people in flow.people.items())
     best = _follow_flow(problem, labels, control.quiet())
-    penalties = np.maximum(np.column_stack([-prices, prices]), 1) + _PENALTY_MARGIN
+    penalties = np.maximum(np.column_stack([-flow.prices, flow.prices]), 1) + _PENALTY_MARGIN
     rng = np.random.default_rng([seed, 3])
     for run, heat in enumerate(_HEATS + _HEATS_WHILE_UNBALANCED):
+        enough = run >= len(_HEATS) or (run and problem.moved(best) <= _NEAR_FLOW * needed)
+        if enough and not problem.excess(best).any():
+            break
         if run >= len(_HEATS):
-            if not problem.excess(best).any():
-                break
-            penalties *= 1.2
+            penalties *= _PENALTY_GROWTH
         control.tick(run / (run + len(_HEATS)))
         for found in anneal(problem, best, penalties, heat, rng):
             control.tick()
@@ -68,8 +69,7 @@ def _follow_flow(problem: RepairProblem, labels: Ints, control: Control) -> Ints
         progress = False
         for route, people in min_cost_flow(problem, labels, blocked).people.items():
             moved, too_populous = transfer(problem, labels, *route, people)
-            # A border that stops short of a few units is held by locks or by a narrow neck.
-            stuck = moved == 0 and (not too_populous or people > 3 * problem.unit_people)
+            stuck = moved == 0 and (not too_populous or people > _FEW_UNITS * problem.unit_people)
             if stuck:
                 blocked.add(route)
             progress |= stuck or moved > 0

@@ -12,8 +12,9 @@ from scipy.sparse import coo_array, eye_array, hstack
 from districting.model.arrays import Floats, Ints
 from districting.solver.repair.problem import RepairProblem
 
-# Added to each cost, so that nobody is sent round a cycle that gains nothing.
-_FRICTION = 0.01
+# Added to a route's cost, divided by the root of its border's length in arcs. People sent over a
+# short border form a lobe on a narrow neck. It also stops cycles that gain nothing.
+_SHORT_BORDER_COST = 0.5
 
 Route = tuple[int, int, int]  # The district that gives, the one that takes, and the cost a person.
 
@@ -36,7 +37,7 @@ def min_cost_flow(
 ) -> Flow:
     """People whom no route can carry stay where they are."""
     k, loads = problem.k, problem.loads(labels)
-    routes, capacities = _routes(problem, labels, blocked)
+    routes, capacities, widths = _routes(problem, labels, blocked)
     sources, targets, costs = routes.T
     count, columns = len(routes), np.tile(np.arange(len(routes)), 2)
     signs = np.repeat([1.0, -1.0], count)
@@ -51,15 +52,17 @@ def min_cost_flow(
     ]
     # A person left off the band costs more than the longest route, and most in a closed district.
     unmet = np.tile(np.where(problem.closed, 4.0 * k * k, 2.0 * k), 2)
-    objective = np.concatenate([costs + _FRICTION, np.zeros(k), unmet, [0]])
+    objective = np.concatenate(
+        [costs + _SHORT_BORDER_COST / np.sqrt(widths), np.zeros(k), unmet, [0]]
+    )
     solution = linprog(objective, A_eq=matrix, b_eq=loads, bounds=bounds, method="highs-ds")
     prices, people = solution.eqlin.marginals, solution.x[:count]
     used = [r for r in np.argsort(-prices[sources], kind="stable") if people[r] > 1e-9]
     return Flow({tuple(routes[r].tolist()): people[r] for r in used}, prices, solution.x[-1])
 
 
-def _routes(problem: RepairProblem, labels: Ints, blocked: set[Route]) -> tuple[Ints, Floats]:
-    """(r, 3) the routes that some unit on a border could take, and how many people could follow."""
+def _routes(problem: RepairProblem, labels: Ints, blocked: set[Route]) -> tuple[Ints, Floats, Ints]:
+    """(r, 3) the routes that a border unit could take, with their most people and their arcs."""
     k, arcs = problem.k, problem.open_arcs(labels)
     units, targets = problem.tails[arcs], labels[problem.heads[arcs]]
     sources, homes = labels[units], problem.home[units]
@@ -70,7 +73,9 @@ def _routes(problem: RepairProblem, labels: Ints, blocked: set[Route]) -> tuple[
     routes = np.array([r for r in distinct if tuple(r) not in blocked], np.int64).reshape(-1, 3)
     by_home = np.zeros((k, k + 1))
     np.add.at(by_home, (labels, problem.home), problem.population * ~problem.locked)
+    widths = np.bincount(sources * k + targets, minlength=k * k).reshape(k, k)
     sources, targets, costs = routes.T
     returning = by_home[sources, targets]
     others = by_home.sum(axis=1)[sources] - by_home[sources, sources] - returning
-    return routes, np.choose(costs + 1, [returning, others, np.full(len(routes), np.inf)])
+    capacities = np.choose(costs + 1, [returning, others, np.full(len(routes), np.inf)])
+    return routes, capacities, widths[sources, targets]

@@ -54,6 +54,9 @@ class RepairProblem(NamedTuple):
         loads = self.loads(labels)
         return np.maximum(0, np.maximum(self.lower - loads, loads - self.upper))
 
+    def moved(self, labels: Ints) -> float:
+        return float(self.population[(labels != self.home) & (self.home >= 0)].sum())
+
     def costs(self, labels: Ints) -> Floats:
         """(k,) the cost, shared among the districts."""
         away = (labels != self.home) & (self.home >= 0)
