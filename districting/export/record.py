@@ -2,13 +2,15 @@
 
 import hashlib
 import inspect
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from importlib import metadata
+from itertools import islice
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from districting.data import load
+from districting.data.errors import AmbiguousColumn
 from districting.export.folder import user_path
 from districting.export.formats import RECORD, NewerFormat
 from districting.export.result import Result
@@ -24,6 +26,7 @@ from districting.model.units import Units
 FILE_OPTIONS = ("units", "population")
 # Those that are true or false. The rest are text.
 _SWITCHES = ("demographics",)
+_MOST_READINGS = 40  # Each loads the files again.
 
 
 def record_of(result: Result) -> dict[str, Any]:
@@ -95,7 +98,15 @@ class Record:
         for option in FILE_OPTIONS:
             if source.get(option) and option not in changes:
                 source[option] = self._locate(source[option], option)
-        units = load(**source, progress=progress)
+        try:
+            units = load(**source, progress=progress)
+        except AmbiguousColumn as question:
+            # An earlier release may have chosen without asking. The fingerprint shows what.
+            readings = islice(_readings(source, question), _MOST_READINGS)
+            same = (u for u in readings if u and u.fingerprint == self.data_fingerprint)
+            if (found := next(same, None)) is None:
+                raise
+            return found
         if units.fingerprint != self.data_fingerprint:
             then = f"{counted(self.unit_count, 'unit')} and {people(self.population)}"
             now = f"{counted(len(units), 'unit')} and {people(units.total_population)}"
@@ -140,6 +151,21 @@ class Record:
             f"{self.path} was made from {recorded}, which is not there now. Put {name} beside the "
             f"record, or say where it is with --{option}."
         )
+
+
+def _readings(source: Mapping[str, Any], question: AmbiguousColumn) -> Iterator[Units | None]:
+    """For each way to answer this question and any that follow, the units, or None if refused."""
+    if not question.option or question.option in source:
+        return
+    for candidate in question.candidates:
+        answered = {**source, question.option: candidate}
+        try:
+            yield load(**answered)
+        except AmbiguousColumn as another:
+            yield None
+            yield from _readings(answered, another)
+        except InputError:
+            yield None
 
 
 def read_record(path: Path) -> Record:

@@ -86,3 +86,17 @@ def test_a_record_saved_again_by_an_editor_still_works(run, encoding):
 def test_another_kind_of_file_is_refused(run, path):
     done = run("solve --out again --record", path)
     assert done.status == 2 and "record.json" in done.err
+
+
+def test_a_column_that_an_earlier_release_chose_unasked_is_found_again(run, towns):
+    edit(lambda record: record["data"]["source"].pop("population_column", None))
+    text = towns.read_text().replace("population,votes", "population_2010,population_2020")
+    towns.write_text(text)
+    assert "--population-column" in run("solve -k 2 --out again --units", towns).err
+    assert "This is the recorded plan" in run("solve --out again --record", RECORD).out
+
+
+def test_a_rule_that_a_later_release_adds_is_never_passed_over(run):
+    edit(lambda record: record.update(version=2) or record["parameters"].update(nested=True))
+    done = run("solve --out again --record", RECORD)
+    assert done.status == 2 and "'nested'" in done.err and "Upgrade" in done.err

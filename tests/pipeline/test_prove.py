@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from districting import InputError, load, prove, score, solve
+from districting.pipeline import proving
 
 
 @pytest.fixture(scope="module")
@@ -53,3 +54,20 @@ def test_an_imported_plan_is_left_as_it_is(loose):
 def test_a_plan_out_of_balance_has_no_gap_to_close(loose):
     with pytest.raises(InputError, match="out of balance"):
         prove(score(loose.units, loose.assignment, epsilon=1e-6), 1)
+
+
+@pytest.mark.parametrize("seconds", [0, 3600])
+def test_a_proof_that_is_over_before_it_begins_sets_nothing_up(loose, monkeypatch, seconds):
+    monkeypatch.setattr(proving, "close_gap", lambda *_: pytest.fail("set up"))
+    stop = threading.Event()
+    if seconds:
+        stop.set()
+    proved = prove(loose, seconds, stop=stop)
+    assert proved.plan is loose.plan and proved.lower_bound == loose.lower_bound
+
+
+def test_a_plan_under_a_rule_is_kept_while_its_bound_rises(loose):
+    poor = score(loose.units, solve(loose.units, alpha=1).assignment)
+    ruled = replace(poor, imported=False, parameters=replace(poor.parameters, splits="few"))
+    proved = prove(ruled, 300, target_gap=ruled.gap - 0.01)
+    assert proved.plan is ruled.plan and proved.lower_bound > ruled.lower_bound

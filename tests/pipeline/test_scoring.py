@@ -1,7 +1,13 @@
+import threading
+
+import geopandas as gpd
+import numpy as np
 import pandas as pd
 import pytest
+import shapely
 
 import districting
+from tests.maps import grid
 
 READABLE = ["assignment.csv"]
 READABLE += [
@@ -53,3 +59,35 @@ def test_awkward_text_and_unassigned_units_survive_the_csv(tmp_path):
     assert first.assignment.dropna().to_dict() == plan
     districting.save(first, tmp_path)
     assert_same_plan(districting.score(units, tmp_path / "assignment.csv"), first)
+
+
+@pytest.mark.parametrize("stage", ["load", "bound", "check"])
+def test_scoring_can_be_cancelled_at_any_stage(drawn, stage):
+    stop = threading.Event()
+    with pytest.raises(districting.Cancelled):
+        districting.score(
+            drawn.units,
+            drawn.assignment,
+            progress=lambda report: report.stage == stage and stop.set(),
+            stop=stop,
+        )
+
+
+def test_a_plan_that_divides_units_is_not_judged_by_its_rounding():
+    units = grid(np.full((1, 3), 100))
+    west, south, east, north = shapely.total_bounds(units.shapes)
+    middle = (west + east) / 2 + 0.001
+    halves = shapely.box([west, middle], south, [middle, east], north)
+    scored = districting.score(
+        units, gpd.GeoDataFrame({"district": [1, 2]}, geometry=halves, crs=4326)
+    )
+    assert scored.approximate and scored.verdict.startswith("Not judged")
+    assert scored.validity.balanced is scored.validity.contiguous is scored.gap is None
+    assert not scored.valid and not scored.validity.problems
+
+
+def test_splits_are_reported_for_any_column():
+    frame = grid(np.ones((2, 2))).to_geodataframe().assign(parish=["a", "a", "b", "b"])
+    plan = dict(zip(frame.GEOID, [1, 2, 1, 2], strict=True))
+    (report,) = districting.score(frame, plan, keep_whole="parish").scores.splits
+    assert (report.total, [group.name for group in report.groups]) == (2, ["a", "b"])

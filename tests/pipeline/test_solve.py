@@ -1,3 +1,4 @@
+import copy
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
@@ -6,6 +7,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import shapely
+from scipy.sparse import issparse
 from scipy.spatial.distance import cdist
 
 from districting import Cancelled, NoPlanError, load, solve
@@ -167,3 +169,25 @@ def test_a_solve_can_be_cancelled(boston, stage, solver):
 
     with pytest.raises(Cancelled):
         solve(boston, 7, solver=solver, progress=watch, stop=stop)
+
+
+def test_changing_a_results_arrays_cannot_change_the_next_solve():
+    units = grid(np.arange(1, 31).reshape(5, 6))
+    first = solve(units, 3, epsilon=0.1)
+    expected = copy.deepcopy((first.plan.labels, first.stages.relaxation.y, first.lower_bound))
+    stages = first.stages
+    for part in (
+        first.plan,
+        stages.pruning,
+        stages.relaxation,
+        stages.selection,
+        stages.assignment,
+    ):
+        for value in vars(part).values():
+            array = value.data if issparse(value) else value
+            if isinstance(array, np.ndarray) and array.flags.writeable:
+                array[...] = 0
+    again = solve(units, 3, epsilon=0.1)
+    np.testing.assert_equal(
+        (again.plan.labels, again.stages.relaxation.y, again.lower_bound), expected
+    )
