@@ -1,0 +1,82 @@
+"""Saving a plan, with another for its report to compare with."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from districting.data.census.states import CHAMBERS, seats
+from districting.export import saving
+from districting.export.contrast import Baseline
+from districting.export.equivalency import Blocks
+from districting.export.result import Result
+from districting.model.errors import DistrictingError
+from districting.model.plan import UNASSIGNED
+from districting.pipeline.evaluate import check
+from districting.pipeline.run import Run
+from districting.pipeline.scoring import score
+
+
+def save(
+    result: Result,
+    folder: str | os.PathLike[str],
+    *,
+    exports: str | Iterable[str] = (),
+    blocks: Blocks = None,
+    totals: str | Sequence[str] = (),
+    against: Result | None = None,
+    votes: tuple[str, str] | None = None,
+) -> list[Path]:
+    """Write the plan's files, all or none, in place of those of any plan saved there before.
+
+    Always assignment.csv, record.json, summary.json and, given polygons, districts.zip.
+
+    Args:
+        exports: More files by name, such as "report.html", "blocks.csv" or "units.gpkg", or "all".
+        blocks: The 15-digit IDs of the blocks for blocks.csv. By default, the Census Bureau's list.
+        totals: Extra columns to carry into the files, summed for districts.
+        against: A plan of the same units for the report to compare with. By default the starting
+            plan, or else the enacted one if it can be had.
+        votes: Two parties' columns of votes for the report. By default, those with known names.
+    """
+    exports = saving.export_names(exports)
+    baseline = None if against is None else Baseline("the other plan", against)
+    if baseline is None and exports & {"report.html", "all"}:
+        baseline = baseline_for(result)
+    return saving.save(
+        result, folder, exports=exports, blocks=blocks, totals=totals, against=baseline, votes=votes
+    )
+
+
+def baseline_for(result: Result) -> Baseline | None:
+    """The starting plan, or else the enacted plan of a chamber with as many districts."""
+    start = result.start
+    if start is None or start.labels is None or (start.labels == UNASSIGNED).all():
+        return _enacted(result)
+    used = np.unique(start.labels[start.labels != UNASSIGNED])
+    labels = np.where(start.labels == UNASSIGNED, UNASSIGNED, np.searchsorted(used, start.labels))
+    names = tuple(start.old_names[district] for district in used)
+    parameters = replace(result.parameters, k=len(names))
+    run = Run(result.units, parameters, result.groupings, labels=labels, names=names)
+    return Baseline("the starting plan", check(run), by_name=True)
+
+
+def _enacted(result: Result) -> Baseline | None:
+    source, parameters = result.units.source, result.parameters
+    if "state" not in source or "county" in source:
+        return None
+    from districting.data.census.enacted import enacted_plan  # Only downloads need `requests`.
+
+    try:
+        for chamber in CHAMBERS:
+            if seats(source["state"], chamber, source["data"]) == parameters.k:
+                plan = enacted_plan(result.units, chamber)
+                if np.array_equal(plan.labels, result.plan.labels):
+                    return None
+                scored = score(result.units, plan, alpha=parameters.alpha)
+                return Baseline(f"the enacted plan of {plan.title}", scored)
+    except DistrictingError:
+        pass  # There is no such chamber or file, and a report is whole without a comparison.
+    return None
