@@ -45,13 +45,13 @@ def score_table(first: Result, second: Result) -> pd.DataFrame:
         ("Largest deviation", lambda r: _if_judged(r, r.scores.max_deviation), percent, -1),
         ("Range, in people", lambda r: _if_judged(r, r.scores.range_people), whole, -1),
         ("Counties split", lambda r: r.scores.counties_split, whole, -1),
-        ("County splits", lambda r: r.scores.county_splits, whole, -1),
+        ("County splits in all", lambda r: r.scores.county_splits, whole, -1),
         ("Mean distance to centre", lambda r: r.scores.mean_distance_km, kilometres, -1),
         ("Mean Polsby-Popper", lambda r: r.scores.mean_polsby_popper, score, 1),
         ("Least Polsby-Popper", lambda r: r.scores.least_polsby_popper, score, 1),
         ("Mean Reock", lambda r: r.scores.mean_reock, score, 1),
         ("Cut edges", lambda r: r.scores.cut_edges, whole, -1),
-        ("Objective", lambda r: r.objective, whole, -same_cost),
+        ("Objective", lambda r: r.objective if same_cost else None, whole, -1),
     ]
     rows = {}
     for name, read, write, sign in measures:

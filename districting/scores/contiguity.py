@@ -9,7 +9,6 @@ from districting.geometry.islands import land_masses
 from districting.geometry.parts import parts_of
 from districting.model.adjacency import Adjacency
 from districting.model.arrays import Bools, Ints
-from districting.model.phrases import counted
 from districting.model.plan import UNASSIGNED
 from districting.model.units import Units
 from districting.scores.naming import describe_units, listed
@@ -77,13 +76,14 @@ def _through_multipart_units(units: Units, labels: Ints, names: Sequence[str]) -
     joining = np.unique(owner[lesser[apart & matters]])
     if not len(joining):
         return []
-    sizes = np.bincount(owner)
-    some = listed(
-        [f"{units.ids[unit]} is in {counted(sizes[unit], 'part')}" for unit in joining], 3
+    cause = (
+        f"{len(joining):,} units are in several parts ({listed(units.ids[joining].tolist(), 3)})"
     )
+    if len(joining) == 1:
+        cause = f"{units.ids[joining[0]]} is in {np.sum(owner == joining[0])} parts"
     verb = "is" if len(np.unique(labels[joining])) == 1 else "are"
     return [
-        f"Contiguity is judged by unit, and {some}. So {_districts(labels[joining], names)} "
+        f"Contiguity is judged by unit, and {cause}. So {_districts(labels[joining], names)} "
         f"{verb} in two or more pieces on the map."
     ]
 

@@ -7,10 +7,11 @@ import shapely
 from markupsafe import Markup
 
 from districting.data.census.cities import larger_cities
-from districting.export.svg.drawing import Place, draw
+from districting.export.svg.drawing import Place, draw, within
 from districting.export.svg.layers import Layers, projected
 from districting.geometry.frame import unwrapped
 from districting.model.arrays import Bools, Floats
+from districting.model.phrases import counted
 from districting.model.units import Units
 
 # The longest that the map is, across and down, so that it fits a page under the verdict.
@@ -40,20 +41,23 @@ def draw_maps(units: Units, layers: Layers, title: str) -> tuple[Figure, list[Fi
     pixels = int(extent.max() * min([MAP_WIDTH, MAP_HEIGHT] / extent))
 
     unnamed = ~draw(layers, title, pixels).named & ~np.isnan(layers.anchors[:, 0])
-    insets, figures = [], []
+    insets, figures, enlarged = [], [], np.zeros(len(unnamed), bool)
     for letter in INSET_LETTERS:
         if not unnamed.any():
             break
         box = _most_crowded(layers, unnamed, WIDEST_INSET * extent.max())
-        unnamed &= ~_within(layers.anchors, box)
-        inside = [places[position] for position in np.flatnonzero(_within(points, box))]
+        unnamed &= ~within(layers.anchors, box)
+        inside = [places[position] for position in np.flatnonzero(within(points, box))]
         caption = f"{letter}. {inside[0][0]}" if inside else letter
         drawing = draw(layers, f"Enlargement {caption}", INSET_PIXELS, box=box, places=inside[:2])
         insets.append((letter, box))
+        enlarged |= drawing.named
         figures.append(Figure(caption, Markup(drawing.svg)))
-    whole = draw(layers, title, pixels, places=places, insets=insets)
+    whole = draw(layers, title, pixels, places=places, insets=insets, skipped=enlarged)
 
     caption = "" if shapely.is_empty(layers.county_lines) else "Thin lines are county borders. "
+    if unseen := int((~whole.named & ~enlarged).sum()):
+        caption += f"There is no room to name {counted(unseen, 'district')}. "
     if not shapely.is_empty(layers.regions[-1]):
         caption += "Grey is in no district. "
     if units.water is not None and units.water.any():
@@ -69,7 +73,3 @@ def _most_crowded(layers: Layers, unnamed: Bools, widest: float) -> Floats:
     low, high = anchors[group].min(axis=0), anchors[group].max(axis=0)
     half = max(0.75 * (high - low).max(), NARROWEST_INSET * room[group].min() / 2, widest / 100)
     return np.concatenate([(low + high) / 2 - half, (low + high) / 2 + half])
-
-
-def _within(points: Floats, box: Floats) -> Bools:
-    return ((points >= box[:2]) & (points <= box[2:])).all(axis=1)

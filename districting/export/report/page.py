@@ -13,7 +13,7 @@ from districting.export.contrast import Baseline, kilometres, score_table
 from districting.export.record import plan_fingerprint
 from districting.export.report import settings
 from districting.export.report.maps import draw_maps
-from districting.export.report.totals import outcomes, totals_tables
+from districting.export.report.totals import outcomes, totals_tables, vote_tables
 from districting.export.result import Result
 from districting.export.svg.drawing import draw
 from districting.export.svg.layers import Layers, layers_of
@@ -22,7 +22,7 @@ from districting.model.errors import InputError
 from districting.model.phrases import counted, people, percent
 from districting.scores.comparison import compare, match
 
-SMALL_MAP_PIXELS = 330
+SMALL_MAP_PIXELS = 320
 
 
 def report_page(
@@ -35,6 +35,7 @@ def report_page(
     title = f"{units.name}: {counted(len(result.plan.names), 'district')}"
     layers = layers_of(units, result.plan)
     whole_map, insets = draw_maps(units, layers, title)
+    elections = outcomes(result, votes)
     return _template().render(
         title=title,
         data=settings.data_in_words(units),
@@ -45,8 +46,8 @@ def report_page(
         insets=insets,
         fills=layers.fills,
         districts=result.scores.by_district.to_dict("records"),
-        totals=totals_tables(result, list(extra_columns(units, totals))),
-        outcomes=outcomes(result, votes),
+        totals=totals_tables(result, list(extra_columns(units, totals))) + vote_tables(elections),
+        outcomes=elections,
         comparison=None if against is None else _comparison(result, layers, against),
         settings=settings.settings_of(result),
         command=settings.command_for(result),

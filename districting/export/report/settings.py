@@ -17,7 +17,7 @@ LABELS = {
     "alpha": "Weight on distance, α",
     "epsilon": "Population tolerance, ε",
     "beta": "Reach of a centre, β",
-    "phi": "Candidate centres dropped, φ",
+    "phi": "Centres dropped, φ",
     "max_range": "Largest range, in people",
     "units": "Boundaries file",
     "population": "Population file",

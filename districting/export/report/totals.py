@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+import numpy as np
 import pandas as pd
 
 from districting.export.result import Result
@@ -17,16 +18,17 @@ HEADINGS = {
     "other": "Other totals",
 }
 # More would not fit across a printed page.
-MOST_COLUMNS = 9
+MOST_COLUMNS = 10
+
+# A figure, and the share that it is or "".
+Cell = tuple[str, str]
 
 
 @dataclass(frozen=True)
 class TotalsTable:
-    """Each district's row has, for each label, its count and its share or ""."""
-
     heading: str
     labels: list[str]
-    rows: list[list[tuple[str, str]]]
+    rows: list[tuple[Cell, ...]]
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,7 @@ def totals_tables(result: Result, chosen: list[str]) -> list[TotalsTable]:
         each for each in columns.values() if each.is_main
     ]
 
-    def cell(column: Column, district: int) -> tuple[str, str]:
+    def cell(column: Column, district: int) -> Cell:
         count = counts[column.name].iloc[district]
         share = fractions[column.name].iloc[district] if column.whole else None
         form = ",.0f" if abs(count) >= 100 or count % 1 == 0 else ",.2f"
@@ -56,12 +58,35 @@ def totals_tables(result: Result, chosen: list[str]) -> list[TotalsTable]:
     tables = []
     for topic, heading in HEADINGS.items():
         own = [column for column in shown if column.topic == topic]
-        for start in range(0, len(own), MOST_COLUMNS):
-            some = own[start : start + MOST_COLUMNS]
-            labels = [column.label.replace(", voting age", "") for column in some]
-            rows = [[cell(column, row) for column in some] for row in range(len(counts))]
-            tables.append(TotalsTable(heading, labels, rows))
+        labels = [column.label.replace(", voting age", "") for column in own]
+        cells = [[cell(column, row) for row in range(len(counts))] for column in own]
+        tables += _to_fit(heading, labels, cells)
     return tables
+
+
+def vote_tables(found: list[Outcome]) -> list[TotalsTable]:
+    """The first party's share of each district, in each election."""
+    if not found:
+        return []
+    cells = [
+        [("–" if np.isnan(share) else f"{share:.1%}", "") for share in outcome.scores.shares]
+        for outcome in found
+    ]
+    return _to_fit(f"Vote for {found[0].parties[0]}", [each.label for each in found], cells)
+
+
+def _to_fit(heading: str, labels: list[str], columns: list[list[Cell]]) -> list[TotalsTable]:
+    """In tables of about equal width."""
+    if not labels:
+        return []
+    return [
+        TotalsTable(
+            heading,
+            [labels[at] for at in some],
+            list(zip(*(columns[at] for at in some), strict=True)),
+        )
+        for some in np.array_split(np.arange(len(labels)), -(-len(labels) // MOST_COLUMNS))
+    ]
 
 
 def outcomes(result: Result, votes: tuple[str, str] | None) -> list[Outcome]:

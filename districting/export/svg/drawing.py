@@ -1,5 +1,6 @@
 """A part of a map as SVG text. Styles are attributes, so that it needs no style sheet."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from html import escape
@@ -19,7 +20,8 @@ LETTER_WIDTH = 0.62
 # A name needs this share of its size as free radius, or it hides its district.
 LEAST_ROOM = 0.3
 LONGEST_NAME = 18
-MOST_PLACES = 8
+# Cities nearer than this many pixels to a larger one are its suburbs, at this scale.
+MOST_PLACES, PLACES_APART = 8, 50
 # A ring with less area, in square pixels, is a sliver or a speck.
 LEAST_AREA = 0.3
 HALO = 'stroke="#fff" stroke-opacity="0.85" stroke-linejoin="round" paint-order="stroke"'
@@ -71,12 +73,14 @@ def draw(
     box: Floats | None = None,
     places: Sequence[Place] = (),
     insets: Sequence[tuple[str, Floats]] = (),
+    skipped: Bools | bool = False,
 ) -> Drawing:
     """The map, or a `box` of it, `pixels` long on its longer side.
 
     Args:
         places: Cities, the most important first. Those that find room are named.
         insets: The letter and box of each enlargement, to be outlined.
+        skipped: Districts that an enlargement names. They are not named again inside its box.
     """
     view = _View(layers.box, pixels, MARGIN) if box is None else _View(box, pixels, 0)
     titles = [*(f"District {name}" for name in layers.names), "In no district"]
@@ -89,12 +93,12 @@ def draw(
     if lines := _path(shapely.get_parts(view.shown(layers.county_lines))):
         style = f'fill="none" stroke="{INK}" stroke-opacity="0.4" stroke-width="0.5"'
         marks.append(f'<path d="{lines}" {style}/>')
-    names = _names(view, layers)
     marks += [_inset(view, *inset) for inset in insets]
-    marks += [
-        *filter(None, (_place(view, *place) for place in places[:MOST_PLACES])),
-        *names.values(),
-    ]
+    wanted = np.ones(len(layers.names), bool)
+    for _, inset_box in insets:
+        wanted &= ~(within(layers.anchors, inset_box) & skipped)
+    names = _names(view, layers, wanted)
+    marks += [*(_place(view, *place) for place in _spaced(view, places)), *names.values()]
     (left, top), (width, height) = view.bounds[:2], view.bounds[2:] - view.bounds[:2]
     svg = (
         f'<svg role="img" aria-label="{escape(title)}" width="{width:.0f}" '
@@ -103,6 +107,10 @@ def draw(
         f"{''.join(marks)}</svg>"
     )
     return Drawing(svg, np.isin(np.arange(len(layers.names)), list(names)))
+
+
+def within(points: Floats, box: Floats) -> Bools:
+    return ((points >= box[:2]) & (points <= box[2:])).all(axis=1)
 
 
 def _region(region: shapely.Geometry, fill: str, title: str) -> str:
@@ -126,16 +134,28 @@ def _path(lines: np.ndarray) -> str:
     )
 
 
-def _names(view: _View, layers: Layers) -> dict[int, str]:
-    """By district. The smallest come first, since they have no room to spare."""
+def _names(view: _View, layers: Layers, wanted: Bools) -> dict[int, str]:
+    """By district. The smallest have first claim on room."""
     texts = {}
     for district in np.argsort(layers.room, kind="stable").tolist():
         name, (x, y) = layers.names[district], view.pixels(layers.anchors[district])
         name = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
         fits = layers.room[district] * view.scale >= LEAST_ROOM * NAME_SIZE
-        if fits and view.claim(x, y, LETTER_WIDTH * NAME_SIZE * len(name) + 2, NAME_SIZE):
+        if (
+            wanted[district]
+            and fits
+            and view.claim(x, y, LETTER_WIDTH * NAME_SIZE * len(name) + 2, NAME_SIZE)
+        ):
             texts[district] = _text(name, x, y, NAME_SIZE, 'class="name" font-weight="bold"')
     return texts
+
+
+def _spaced(view: _View, places: Sequence[Place]) -> list[Place]:
+    chosen: list[Place] = []
+    for place in places:
+        if all(math.dist(place[1:], other[1:]) * view.scale > PLACES_APART for other in chosen):
+            chosen.append(place)
+    return chosen[:MOST_PLACES]
 
 
 def _place(view: _View, name: str, *point: float) -> str:
@@ -155,7 +175,8 @@ def _inset(view: _View, letter: str, box: Floats) -> str:
     view.claim(left, top, NAME_SIZE, NAME_SIZE)
     return (
         f'<rect x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" '
-        f'height="{bottom - top:.1f}" fill="none" stroke="currentColor" stroke-dasharray="3 2"/>'
+        f'height="{bottom - top:.1f}" fill="#fff" fill-opacity="0.3" stroke="{INK}" '
+        'stroke-width="1.5"/>'
         f'<circle cx="{left:.1f}" cy="{top:.1f}" r="7" fill="{INK}" stroke="#fff"/>'
         f'<text x="{left:.1f}" y="{top:.1f}" dy="0.35em" font-size="10" fill="#fff">{letter}</text>'
     )

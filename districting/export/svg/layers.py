@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import shapely
 
-from districting.export.palette import LIGHT, MAIN_COLOURS, css
+from districting.export.palette import LIGHT, MAIN_COLOURS, css, district_colour, mix
 from districting.geometry import display
 from districting.geometry.colouring import colour_graph, neighbours, touching
 from districting.geometry.dissolve import land_labels, merge, merge_groups
@@ -20,6 +20,8 @@ from districting.model.units import Units
 MOST_CORNERS, MOST_DOTS = 25_000, 4000
 # Simplifying starts at this share of the map's width, which an enlargement does not show.
 FIRST_TOLERANCE = 1 / 10_000
+# Fills go this far towards white, so that small dark text can be read on each of them.
+PALER = 0.38
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,7 @@ class Layers:
 
     @property
     def fills(self) -> list[str]:
-        return [css(LIGHT.fill(colour)) for colour in self.colours]
+        return [css(mix(district_colour(colour), LIGHT.paper, PALER)) for colour in self.colours]
 
 
 def layers_of(units: Units, plan: Plan, preferred_colours: Ints | None = None) -> Layers:
