@@ -6,11 +6,10 @@ from typing import TYPE_CHECKING, Any
 if TYPE_CHECKING:
     from districting.data import load
     from districting.export.result import Result
-    from districting.export.saving import save
     from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
     from districting.model.progress import Progress
     from districting.model.units import Units
-    from districting.pipeline import prove, score, solve
+    from districting.pipeline import prove, save, score, solve
 
 __all__ = [
     "Cancelled",
@@ -38,7 +37,7 @@ _HOMES = {
     "Units": "model.units",
     "load": "data",
     "prove": "pipeline",
-    "save": "export.saving",
+    "save": "pipeline",
     "score": "pipeline",
     "solve": "pipeline",
 }

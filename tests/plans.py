@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from districting.export.result import Result
 from districting.model.adjacency import Adjacency
 from districting.model.parameters import Parameters
 from districting.model.plan import Plan
-from districting.model.result import Result
 from districting.model.units import Units
 from districting.scores.measures import measure
 from districting.scores.validity import check

@@ -8,10 +8,11 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from districting.cli.terminal import say, warn
+from districting.cli.terminal import say, showing_progress, warn
 from districting.export.catalogue import EXPORTS, find_export
 
 if TYPE_CHECKING:
+    from districting.export.equivalency import BlockMatch
     from districting.export.result import Result
     from districting.model.units import Units
 
@@ -26,13 +27,15 @@ class Output:
     ] = None
     blocks: Annotated[
         Path | None,
-        Option(
-            metavar="FILE", help="A list of Census blocks, for the equivalency file blocks.csv."
-        ),
+        Option(metavar="FILE", help="Make blocks.csv from this list of blocks, not the Bureau's."),
     ] = None
     total: Annotated[
         list[str] | None,
         Option(metavar="COLUMN", help="Total this extra column by district. Repeatable."),
+    ] = None
+    votes: Annotated[
+        tuple[str, str] | None,
+        Option(metavar="A B", help="Save report.html, with seats for these two columns of votes."),
     ] = None
 
     def __post_init__(self) -> None:
@@ -40,39 +43,52 @@ class Output:
             if name != "all":
                 find_export(name)
 
-    def check(self, units: "Units", folder: Path | None, inputs: Sequence[Path | None]) -> None:
+    def check(
+        self, units: "Units", folder: Path | None, inputs: Sequence[Path | None], *, quiet: bool
+    ) -> None:
         """Refuse before the solve whatever saving would refuse after it."""
+        from districting.data.plans.block_lists import read_block_ids
         from districting.export.equivalency import match_blocks
         from districting.export.saving import check_destination, chosen_exports, source_files
-        from districting.export.tables import extra_columns
+        from districting.export.tables import extra_columns, vote_columns
 
         extra_columns(units, self.total or ())
+        if self.votes:
+            vote_columns(units, self.votes)
         if folder is None:
             return
         names = chosen_exports(units, self._export_names, has_blocks=self.blocks is not None)
         read = [path for path in (*inputs, self.blocks) if path is not None]
         check_destination(folder, names, [*read, *source_files(units)])
-        if self._block_ids is not None:
-            for note in match_blocks(units, self._block_ids).notes:
+        if self.blocks is not None or "blocks.csv" in self._export_names:
+            listed = None if self.blocks is None else read_block_ids(self.blocks)
+            with showing_progress(quiet=quiet) as progress:
+                self._matches[units] = match_blocks(units, listed, progress)
+            for note in self._matches[units].notes:
                 warn(note)
 
     def save(self, result: "Result", folder: Path) -> list[Path]:
-        from districting.export.saving import save
+        from districting.pipeline.saving import save
 
-        totals = self.total or ()
+        blocks, totals = self._matches.get(result.units), self.total or ()
         return save(
-            result, folder, exports=self._export_names, blocks=self._block_ids, totals=totals
+            result,
+            folder,
+            exports=self._export_names,
+            blocks=blocks,
+            totals=totals,
+            votes=self.votes,
         )
 
     @property
     def _export_names(self) -> list[str]:
-        return [name.strip() for names in self.export or () for name in names.split(",")]
+        asked = [name.strip() for names in self.export or () for name in names.split(",")]
+        return [*asked, "report.html"] if self.votes else asked
 
     @cached_property
-    def _block_ids(self) -> list[str] | None:
-        from districting.data.plans.block_lists import read_block_ids
-
-        return None if self.blocks is None else read_block_ids(self.blocks)
+    def _matches(self) -> "dict[Units, BlockMatch]":
+        """Kept from the check to the save, since a large state's blocks take long to read."""
+        return {}
 
 
 def show_saved(paths: Sequence[Path]) -> None:

@@ -61,8 +61,10 @@ def score(
         raise InputError("Give one plan to score: --plan FILE, or --enacted with --state.")
     if congress is not None and not enacted:
         raise InputError("--congress chooses an enacted plan. Add --enacted, or leave it out.")
-    if out is None and (output.export or output.blocks):
-        raise InputError("--export and --blocks write files. Name a folder for them with --out.")
+    if out is None and (output.export or output.blocks or output.votes):
+        raise InputError(
+            "--export, --blocks and --votes write files. Name a folder for them with --out."
+        )
 
     from districting import pipeline
     from districting.cli.display import show_result
@@ -73,7 +75,7 @@ def score(
     which = which_plan(rules.chamber, congress)
     units = source.load(recorded, quiet=quiet)
     path = plan_file or plan
-    output.check(units, out, [path, record])
+    output.check(units, out, [path, record], quiet=quiet)
     settings = _settings(rules, recorded, units, enacted=enacted)
     settings |= {"id_column": plan_id_column, "district_column": district_column}
 

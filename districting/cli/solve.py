@@ -73,7 +73,7 @@ def solve(
     if recorded is not None:
         recorded.require_drawn_here()
     units = source.load(recorded, quiet=quiet)
-    output.check(units, out, starting.files)
+    output.check(units, out, starting.files, quiet=quiet)
     if recorded is None:
         start = starting.read(units, rules, quiet=quiet)
         k = len(start.names) if start else district_count(units, rules.seats(units))

@@ -5,16 +5,15 @@ from typing import Any
 
 import pandas as pd
 
-from districting.export import geofiles
+from districting.export import geofiles, tables
 from districting.export.catalogue import find_export
 from districting.export.contrast import Baseline
 from districting.export.csv_text import csv_bytes
 from districting.export.equivalency import Blocks, match_blocks, require_blocks
 from districting.export.formats import RECORD, SUMMARY
 from districting.export.record import record_of
-from districting.model import tables
+from districting.export.result import Result
 from districting.model.errors import InputError
-from districting.model.result import Result
 from districting.model.units import Units
 
 Columns = str | Sequence[str]

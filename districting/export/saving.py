@@ -14,8 +14,8 @@ from districting.export.contrast import Baseline
 from districting.export.equivalency import Blocks, match_blocks
 from districting.export.formats import SUMMARY, NewerFormat
 from districting.export.record import FILE_OPTIONS
+from districting.export.result import Result
 from districting.model.errors import DistrictingError, InputError
-from districting.model.result import Result
 from districting.model.units import Units
 
 __all__ = ["EXPORTS", "check_destination", "chosen_exports", "export_bytes", "save", "source_files"]

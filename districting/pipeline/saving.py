@@ -76,7 +76,7 @@ def _enacted(result: Result) -> Baseline | None:
                 if np.array_equal(plan.labels, result.plan.labels):
                     return None
                 scored = score(result.units, plan, alpha=parameters.alpha)
-                return Baseline(f"the enacted plan of {plan.title}", scored)
+                return Baseline(f"the plan of {plan.title}", scored)
     except DistrictingError:
         pass  # There is no such chamber or file, and a report is whole without a comparison.
     return None

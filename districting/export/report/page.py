@@ -51,7 +51,7 @@ def report_page(
         comparison=None if against is None else _comparison(result, layers, against),
         settings=settings.settings_of(result),
         command=settings.command_for(result),
-        notes=[*(note.message for note in units.report.notes), *result.stages.notes],
+        notes=settings.notes_of(result),
         plan_fingerprint=plan_fingerprint(result.plan),
         software=metadata.version("districting"),
     )

@@ -65,6 +65,12 @@ def command_for(result: Result) -> list[str]:
     return words
 
 
+def notes_of(result: Result) -> list[str]:
+    """Those of loading and solving, but for remarks on this machine's cache."""
+    loading = (note.message for note in result.units.report.notes if note.kind != "origin")
+    return [*loading, *result.stages.notes]
+
+
 def _source(units: Units) -> dict[str, Any]:
     """Files go by their names: a report is passed on, and a path tells of its maker's machine."""
     return {

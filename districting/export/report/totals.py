@@ -1,12 +1,13 @@
 """The report's tables of race, voting age, votes and other columns."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from districting.export.result import Result
-from districting.export.tables import extra_columns
+from districting.export.tables import vote_columns
 from districting.model.errors import InputError
 from districting.scores.columns import Column, Election, describe_columns, find_elections, shares
 from districting.scores.votes import VoteScores, score_votes
@@ -93,19 +94,14 @@ def outcomes(result: Result, votes: tuple[str, str] | None) -> list[Outcome]:
     """Of the two given columns, or else of every election whose columns are known and complete."""
     known = find_elections(result.units.extras.columns)
     if votes is not None:
-        pair = tuple(extra_columns(result.units, votes))
-        if len(pair) != 2:
-            raise InputError("Give two different columns of votes, one for each party.")
+        pair = vote_columns(result.units, votes)
         known = [each for each in known if {each.first, each.second} == set(pair)]
         if not known:
-            return [_outcome(result, Election(" and ".join(pair), *pair), (pair[0], pair[1]))]
+            return [_outcome(result, Election(" and ".join(pair), *pair), pair)]
     found = []
     for election in known:
-        try:
+        with suppress(InputError):
             found.append(_outcome(result, election, ("Democrats", "Republicans")))
-        except InputError:
-            if votes is not None:
-                raise
     return found
 
 

@@ -93,11 +93,11 @@ def draw(
     if lines := _path(shapely.get_parts(view.shown(layers.county_lines))):
         style = f'fill="none" stroke="{INK}" stroke-opacity="0.4" stroke-width="0.5"'
         marks.append(f'<path d="{lines}" {style}/>')
-    marks += [_inset(view, *inset) for inset in insets]
     wanted = np.ones(len(layers.names), bool)
     for _, inset_box in insets:
         wanted &= ~(within(layers.anchors, inset_box) & skipped)
     names = _names(view, layers, wanted)
+    marks += [_inset(view, *inset) for inset in insets]
     marks += [*(_place(view, *place) for place in _spaced(view, places)), *names.values()]
     (left, top), (width, height) = view.bounds[:2], view.bounds[2:] - view.bounds[:2]
     svg = (
@@ -165,20 +165,21 @@ def _place(view: _View, name: str, *point: float) -> str:
         return ""
     for dx, dy in ((0, -9), (0, 9), (width / 2 + 3, 0), (-width / 2 - 3, 0)):
         if view.claim(x + dx, y + dy, width, PLACE_SIZE + 2):
-            dot = f'<circle cx="{x:.1f}" cy="{y:.1f}" r="2" fill="{INK}" stroke="#fff"/>'
+            dot = f'<circle class="place" cx="{x:.1f}" cy="{y:.1f}" r="1.8" fill="{INK}"/>'
             return dot + _text(name, x + dx, y + dy, PLACE_SIZE, 'class="place"')
     return ""
 
 
 def _inset(view: _View, letter: str, box: Floats) -> str:
     (left, bottom), (right, top) = view.pixels(box.reshape(2, 2))
-    view.claim(left, top, NAME_SIZE, NAME_SIZE)
+    corners = [(x, y) for y in (top, bottom) for x in (left, right)]
+    x, y = next((at for at in corners if view.claim(*at, NAME_SIZE, NAME_SIZE)), corners[0])
     return (
         f'<rect x="{left:.1f}" y="{top:.1f}" width="{right - left:.1f}" '
         f'height="{bottom - top:.1f}" fill="#fff" fill-opacity="0.3" stroke="{INK}" '
         'stroke-width="1.5"/>'
-        f'<circle cx="{left:.1f}" cy="{top:.1f}" r="7" fill="{INK}" stroke="#fff"/>'
-        f'<text x="{left:.1f}" y="{top:.1f}" dy="0.35em" font-size="10" fill="#fff">{letter}</text>'
+        f'<circle cx="{x:.1f}" cy="{y:.1f}" r="7" fill="{INK}" stroke="#fff"/>'
+        f'<text x="{x:.1f}" y="{y:.1f}" dy="0.35em" font-size="10" fill="#fff">{letter}</text>'
     )
 
 
