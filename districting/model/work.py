@@ -1,0 +1,96 @@
+"""A plan that is being edited by hand. Each edit gives a new Work, so undo keeps the old one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from districting.model.arrays import Bools, Ints
+from districting.model.errors import InputError
+from districting.model.parameters import Parameters
+from districting.model.phrases import counted
+from districting.model.plan import UNASSIGNED
+from districting.model.start import FREE, Start
+from districting.model.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class Work:
+    """Districts are positions in `names`, and a selection is a mask over the units.
+
+    Attributes:
+        start: The plan that the editing began from, with today's names and locks.
+        labels: (n,) each unit's district now, or UNASSIGNED.
+        edited: (n,) the units that were put in their district by hand. A repair keeps them there.
+    """
+
+    units: Units
+    parameters: Parameters
+    start: Start
+    labels: Ints
+    edited: Bools
+
+    @classmethod
+    def begun(cls, units: Units, parameters: Parameters, start: Start) -> Self:
+        parameters = replace(parameters, k=len(start.names))
+        labels = np.where(start.locked, start.locks, start.home)
+        return cls(units, parameters, start, labels, np.zeros(len(units), bool))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return self.start.names
+
+    @property
+    def moved(self) -> Bools:
+        """The units that have left the district that they began in."""
+        if self.start.labels is None:
+            return np.zeros(len(self.labels), bool)
+        return (self.start.labels != UNASSIGNED) & (self.labels != self.start.labels)
+
+    @property
+    def repair_parameters(self) -> Parameters:
+        """The fewest people are moved when no other rule has a say."""
+        return replace(self.parameters, least_change=True, method="refined", splits="any", smooth=0)
+
+    def to_repair(self) -> Start:
+        """The plan as it is now, with the edits as locks."""
+        locks = np.where(self.edited, self.labels, self.start.locks)
+        return Start(self.labels, self.names, locks, self.start.locked_districts)
+
+    def assigned(self, selection: Bools, district: int) -> Self:
+        """Locked units stay where they are."""
+        if district in self.start.locked_districts:
+            raise InputError(f"District {self.names[district]} is locked. Unlock it first.")
+        moving = selection & ~self.start.locked & (self.labels != district)
+        if not moving.any() and (held := int((selection & (self.labels != district)).sum())):
+            raise InputError(f"{counted(held, 'locked unit')} cannot move. Unlock them first.")
+        labels = np.where(moving, district, self.labels)
+        return replace(self, labels=labels, edited=self.edited | (selection & (labels == district)))
+
+    def with_locks(self, selection: Bools) -> Self:
+        locks = np.where(selection, self.labels, self.start.locks)
+        return replace(self, start=replace(self.start, locks=locks))
+
+    def with_locked_district(self, district: int) -> Self:
+        if not (members := self.labels == district).any():
+            raise InputError(f"District {self.names[district]} has no units to lock.")
+        work, whole = self.with_locks(members), {*self.start.locked_districts, district}
+        return replace(work, start=replace(work.start, locked_districts=tuple(sorted(whole))))
+
+    def unlocked(self, selection: Bools) -> Self:
+        """A repair may then move these units, even if they were placed by hand."""
+        opened = np.unique(self.labels[selection])
+        start = replace(
+            self.start,
+            locks=np.where(selection, FREE, self.start.locks),
+            locked_districts=tuple(d for d in self.start.locked_districts if d not in opened),
+        )
+        return replace(self, start=start, edited=self.edited & ~selection)
+
+    def renamed(self, names: Sequence[str]) -> Self:
+        """A district keeps its people under a new name, so nobody counts as moved."""
+        taken = [*names, *self.start.dropped]
+        if repeated := [name for name in names if taken.count(name) > 1]:
+            raise InputError(f"Two districts would be named {repeated[0]}. Give each its own name.")
+        return replace(self, start=replace(self.start, names=tuple(names)))
