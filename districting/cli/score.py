@@ -10,7 +10,7 @@ from districting.cli.interrupts import interruptible
 from districting.cli.output import Output, show_saved
 from districting.cli.settings import Rules
 from districting.cli.source import Congress, Quiet, RecordFile, Source, which_plan
-from districting.cli.terminal import say, showing_progress
+from districting.cli.terminal import showing_progress
 from districting.data.census.states import USUAL_EPSILON
 from districting.model.errors import InputError
 
@@ -42,6 +42,9 @@ def score(
     ] = None,
     district_column: Annotated[
         str | None, Option(metavar="COLUMN", help="The districts in the plan.")
+    ] = None,
+    plan_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The plan's sheet, if it is not that of --sheet.")
     ] = None,
     source: Source,
     record: RecordFile = None,
@@ -78,14 +81,11 @@ def score(
     output.check(units, out, [path, record], quiet=quiet)
     settings = _settings(rules, recorded, units, enacted=enacted)
     settings |= {"id_column": plan_id_column, "district_column": district_column}
+    settings["sheet"] = plan_sheet or source.sheet
 
     with interruptible(patient=False) as stop, showing_progress(quiet=quiet) as progress:
-        found = None if path else enacted_plan(units, *which, progress=progress)
-        result = pipeline.score(
-            units, path or found.assignment, **settings, progress=progress, stop=stop
-        )
-    for note in found.report.notes if found else ():
-        say(note.message)
+        given = path or enacted_plan(units, *which, progress=progress)
+        result = pipeline.score(units, given, **settings, progress=progress, stop=stop)
     with interruptible(patient=True):
         saved = None if out is None else output.save(result, out)
     show_result(result, output.total or ())

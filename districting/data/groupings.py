@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 
 from districting.data.census.levels import ID_DIGITS, level_of, states_of
+from districting.data.census.localities import locality_shares
 from districting.data.files.table import as_text, plain_name
 from districting.data.phrases import must_choose, quote, some
 from districting.geometry.overlap import REAL_SHARE
 from districting.model.errors import InputError
-from districting.model.grouping import Grouping
+from districting.model.grouping import Grouping, county_grouping
 from districting.model.phrases import counted, people
 from districting.model.progress import OnProgress
 from districting.model.units import Units
@@ -43,10 +44,10 @@ def grouping_names(units: Units) -> list[str]:
 
 def _find(units: Units, name: str, progress: OnProgress | None) -> Grouping:
     kind = _BY_SPELLING.get(plain_name(name), "")
+    if kind == "county" and (counties := county_grouping(units)):
+        return counties
     if kind in _areas_in_ids(units):
         codes = pd.Series(units.ids).str[: ID_DIGITS[kind]]
-        if kind == "county":
-            return _grouping(name, codes, units.county_names)
         word = _WORDS[kind][0].capitalize()
         return _grouping(name, codes, {code: f"{word} {code}" for code in codes.unique()})
     columns = _columns(units)
@@ -65,10 +66,9 @@ def _find(units: Units, name: str, progress: OnProgress | None) -> Grouping:
 
 
 def _areas_in_ids(units: Units) -> list[str]:
-    level = level_of(units)
-    if level is None:
+    if units.counties is None:
         return []
-    digits = ID_DIGITS.get(level, ID_DIGITS["county"])
+    digits = ID_DIGITS.get(level_of(units) or "", ID_DIGITS["county"])
     return [area for area, length in ID_DIGITS.items() if length <= digits and area != "block"]
 
 
@@ -105,13 +105,11 @@ def _grouping(
     kind = _BY_SPELLING.get(plain_name(name), "")
     words = _WORDS.get(kind, (f"{quote(name)} group", f"{quote(name)} groups"))
     titles = tuple((names or {}).get(code, code) for code in found)
-    return Grouping(name, labels, tuple(found), titles, *words)
+    return Grouping(name, labels, tuple(found), titles, *words, notes=tuple(notes))
 
 
 def _localities(units: Units, name: str, kind: str, progress: OnProgress | None) -> Grouping:
     """Each unit goes to the town or place that has most of it."""
-    from districting.data.census.localities import locality_shares  # Only this needs `requests`.
-
     found = [locality_shares(units, state, kind, progress) for state in states_of(units)]
     rows = pd.concat([shares.rows for shares in found], ignore_index=True)
     if kind == "place":  # Towns cover all the land, but much of it is in no place.

@@ -6,9 +6,12 @@ from typing import Any
 
 import pandas as pd
 
+from districting.data.census.blocks import with_demographics
 from districting.data.census.counties import county_names
 from districting.data.census.datasets import LEVELS, find_boundaries, find_level
 from districting.data.census.levels import level_of
+from districting.data.census.selection import select
+from districting.data.census.state import load_state
 from districting.data.census.states import State
 from districting.data.files.archives import local_file
 from districting.data.files.limits import MOST_ROWS
@@ -90,9 +93,6 @@ def load(
 
     source: dict[str, Any]
     if state is not None:
-        from districting.data.census.selection import select  # Only downloads need `requests`.
-        from districting.data.census.state import load_state
-
         selection = select(state, data, level, boundaries)
         loaded, source = load_state(selection, counts, choices, progress), selection.source
     elif sample is not None:
@@ -123,8 +123,6 @@ def load(
     source |= {key: value for key, value in asdict(choices).items() if value != defaults[key]}
     loaded = _with_counties(replace(loaded, source=source))
     if demographics:
-        from districting.data.census.blocks import with_demographics
-
         loaded, source["demographics"] = with_demographics(loaded, progress), True
     # A data frame cannot be recorded, and half a source would load other units.
     return replace(loaded, source={} if None in source.values() else source)
@@ -141,10 +139,10 @@ def _check_level(units: Units, level: str) -> None:
 
 
 def _with_counties(units: Units) -> Units:
-    """Every Census unit's ID begins with its county's code."""
-    if level_of(units) is None:
+    """The ID of each of a state's units begins with its county's code."""
+    counties = units.ids.astype("U5") if "state" in units.source else units.counties
+    if counties is None:
         return units
-    counties = units.ids.astype("U5")
     names = county_names(pd.unique(counties)) | dict(units.county_names)
     return replace(units, counties=counties, county_names=names)
 

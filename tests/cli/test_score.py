@@ -35,6 +35,8 @@ def test_scoring_never_replaces_the_plan_that_it_read(run, towns):
         ("", "one plan"),
         ("--plan a.csv --enacted", "one plan"),
         ("--enacted", "--state"),
+        ("--plan a.csv --congress 119", "Add --enacted"),
+        ("--enacted --congress 119 --chamber house", "Give only one"),
         ("--plan nowhere.csv", "nowhere.csv"),
         ("--plan a.csv --export all", "--out"),
     ],
@@ -44,6 +46,7 @@ def test_bad_input_is_status_2(run, towns, flags, cause):
     assert done.status == 2 and cause in done.err
 
 
+@pytest.mark.slow
 def test_iowas_enacted_districts_are_scored(run, census):
     assert run("score --state IA --data census2020 --enacted --out out").status == 0
     scored = summary("out")
@@ -52,6 +55,14 @@ def test_iowas_enacted_districts_are_scored(run, census):
     assert sum(district["POPULATION"] for district in scored["districts"]) == 3_190_369
 
 
-def test_a_verdict_on_split_units_comes_with_its_caveat(run, census):
-    done = run("score --state MD --data census2020 --enacted -q")
-    assert done.status == 0 and "approximate" in done.out
+@pytest.mark.slow
+def test_no_verdict_rests_on_rounding_to_tracts(run, census):
+    done = run("score --state TN --data census2020 --enacted -q")
+    assert done.status == 0 and "approximate" in done.out and "--congress 120" in done.out
+    assert "Not valid" not in done.out and "pieces" not in done.out
+
+
+@pytest.mark.slow
+def test_rhode_islands_enacted_districts_are_exact_on_blocks(run, census):
+    done = run("score --state RI --level block --enacted --congress 119")
+    assert "548,078" in done.out and "549,301" in done.out and "approximate" not in done.out

@@ -1,3 +1,4 @@
+import shutil
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -5,6 +6,7 @@ import pytest
 
 from districting.data import load
 from districting.data.census import download
+from tests.data import bureau
 from tests.data.builders import tracts, write
 
 
@@ -62,3 +64,17 @@ def join_text(tmp_path):
         return load(tracts(), population=write(tmp_path / "people.csv", content), **options)
 
     return join
+
+
+@pytest.fixture(scope="session")
+def full_mirror(tmp_path_factory):
+    bureau.fill(mirror := bureau.Mirror(tmp_path_factory.mktemp("mirror")))
+    return mirror
+
+
+@pytest.fixture
+def mirror(full_mirror, cache, tmp_path, monkeypatch):
+    """A folder with the invented Rhode Island of `bureau`, which a test may change."""
+    folder = shutil.copytree(full_mirror.folder, tmp_path / "mirror")
+    monkeypatch.setenv("DISTRICTING_CENSUS_URL", str(folder))
+    return bureau.Mirror(folder)

@@ -4,14 +4,22 @@ import json
 import logging
 import subprocess
 import sys
+import threading
+import time
 import traceback
+from email.utils import formatdate
 
 import pytest
+from pyftpdlib.authorizers import DummyAuthorizer
+from pyftpdlib.handlers import FTPHandler
+from pyftpdlib.ioloop import IOLoop
+from pyftpdlib.servers import FTPServer
 
 from districting import Cancelled, InputError
 from districting.data import fetch, load
-from districting.data.census import download, transfer
-from districting.data.census.cache import CACHE_VERSION, VERSION_FILE
+from districting.data.census import download
+from districting.data.census.download import servers, transfer
+from districting.data.census.download.cache import CACHE_VERSION, VERSION_FILE
 from tests.data.builders import PEOPLE, TRACTS, csv_text, shapefile_parts, tracts, write, write_zip
 
 KEY = "0123secret4567"
@@ -43,7 +51,9 @@ def census(server, cache, tmp_path, monkeypatch):
 
 def cached_files(cache):
     return sorted(
-        path.name for path in cache.rglob("*_*.*") if path.suffix not in (".sha256", ".lock")
+        path.name
+        for path in cache.glob("[!p]*/**/*_*.*")
+        if path.suffix not in (".sha256", ".lock")
     )
 
 
@@ -72,6 +82,11 @@ def test_each_kind_of_data_loads_and_then_works_offline(census, data):
             {"data": "acs2019", "boundaries": "tiger"},
             "/geo/tiger/TIGER2019/TRACT/tl_2019_72_tract.zip",
             "/summary_file/2019/prototype/5YRData/acsdt5y2019-b01003.dat",
+        ),
+        (
+            {"data": "acs2018", "level": "county"},
+            "/geo/tiger/GENZ2018/shp/cb_2018_72_tract_500k.zip",
+            "/summary_file/2018/prototype/5YRData/acsdt5y2018-b01003.dat",
         ),
         (
             {"data": "census2020", "level": "block-group"},
@@ -147,6 +162,111 @@ def test_a_passing_failure_is_retried(census):
     assert list(load(state="AL").population) == PEOPLE
 
 
+def test_acs_2018_has_a_header_of_its_own(census):
+    table = SUMMARY.replace("GEO_ID|B01003_E001|B01003_M001", "#GEO_ID|B01003_001E|B01003_001M")
+    fail_on(census, ".dat", lambda handler: handler.reply(200, table.encode()))
+    assert list(load(state="AL", data="acs2018").population) == PEOPLE
+
+
+def test_acs_2018_can_still_come_from_the_api(census):
+    fail_on(census, ".dat", FAILURES["HTTP 404"])
+    assert list(load(state="AL", data="acs2018").population) == PEOPLE
+
+
+@pytest.fixture
+def pauses(monkeypatch):
+    """The seconds of each wait, none of which is really made."""
+    monkeypatch.setattr(download, "FIRST_PAUSE_SECONDS", 0.5)
+    monkeypatch.setattr(download, "_pause", lambda seconds, _: waits.append(seconds))
+    return (waits := [])
+
+
+def test_a_busy_server_gets_longer_and_longer_pauses(census, pauses):
+    census.answer = FAILURES["HTTP 503"]
+    with pytest.raises(InputError):
+        fetch("AL")
+    assert pauses == [0.5, 1, 2, 4, 8]
+
+
+@pytest.mark.parametrize("as_date", [False, True])
+def test_retry_after_is_honoured(census, pauses, as_date):
+    header = [("Retry-After", formatdate(time.time() + 40, usegmt=True) if as_date else "40")]
+    census.answer = lambda h: census.serve(h) if pauses else h.reply(429, headers=header)
+    fetch("AL")
+    assert pauses == [pytest.approx(40, abs=5)]
+
+
+def test_a_wait_that_is_too_long_is_reported_and_not_made(census, pauses):
+    census.answer = lambda handler: handler.reply(429, headers=[("Retry-After", "3600")])
+    with pytest.raises(InputError, match="3,600 seconds"):
+        fetch("AL")
+    assert (pauses, len(census.requests)) == ([], 1)
+
+
+def test_a_wait_can_be_cancelled(census):
+    def cancel(progress):
+        if progress.message.startswith("Waiting 60 s"):
+            raise Cancelled
+
+    census.answer = lambda handler: handler.reply(429, headers=[("Retry-After", "60")])
+    with pytest.raises(Cancelled):
+        fetch("AL", progress=cancel)
+
+
+@pytest.fixture
+def ftp(mirror, server, monkeypatch):
+    """The mirror by FTP on loopback, behind a web server that refuses everything."""
+    authorizer = DummyAuthorizer()
+    authorizer.add_anonymous(str(mirror.folder))
+    handler = type("Handler", (FTPHandler,), {"authorizer": authorizer})
+    ftp_server, stop = FTPServer(("127.0.0.1", 0), handler, IOLoop()), threading.Event()
+
+    def serve():
+        while not stop.is_set():
+            ftp_server.ioloop.loop(0.01, blocking=False)
+
+    (thread := threading.Thread(target=serve)).start()
+    server.answer = FAILURES["HTTP 403"]
+    monkeypatch.setenv("DISTRICTING_CENSUS_URL", server.url)
+    monkeypatch.setenv("DISTRICTING_CENSUS_FTP_URL", f"ftp://127.0.0.1:{ftp_server.address[1]}")
+    yield
+    stop.set()
+    thread.join()
+    ftp_server.close_all()
+
+
+def test_ftp_takes_over_and_its_files_are_kept(ftp, server):
+    assert load(state="RI", data="census2020").total_population == 660
+    server.requests.clear()
+    assert not load(state="RI", data="census2020").report.warnings
+    assert not server.requests
+
+
+def test_when_ftp_fails_too_both_causes_are_named(ftp):
+    with pytest.raises(InputError, match=r"HTTP 403.*FTP 550"):
+        fetch("IA")
+
+
+@pytest.mark.parametrize(
+    ("main", "setting", "count"),
+    [("", "", 2), ("", "OFF", 1), ("http://127.0.0.1:9", "", 1), ("a/folder", "", 1)],
+)
+def test_only_the_bureau_has_an_ftp_server_by_default(monkeypatch, main, setting, count):
+    monkeypatch.setenv("DISTRICTING_CENSUS_URL", main)
+    monkeypatch.setenv("DISTRICTING_CENSUS_FTP_URL", setting)
+    assert len(servers.file_servers()) == count
+
+
+def test_a_failed_download_names_data_that_would_work(mirror):
+    with pytest.raises(InputError, match="try --data census2020"):
+        load(state="RI")
+    fetch("RI", "census2020")
+    with pytest.raises(
+        InputError, match=r"cache has Rhode Island for --level tract --data census2020"
+    ):
+        load(state="RI", level="block-group")
+
+
 @pytest.mark.parametrize(("key", "message"), [("", "needs a key"), (KEY, "rejected the key")])
 def test_a_missing_or_bad_key_is_explained(census, cache, monkeypatch, key, message):
     monkeypatch.setenv("CENSUS_API_KEY", key)
@@ -182,6 +302,7 @@ def test_a_damaged_entry_heals_itself(census, which):
     assert len(census.requests) == 3
 
 
+@pytest.mark.slow
 def test_two_processes_share_one_download(census):
     def slowly(handler):
         census.closing.wait(0.5)

@@ -5,7 +5,7 @@ import pytest
 
 from districting import InputError
 from districting.data.census.datasets import DATASETS, DEFAULT_DATA, find_dataset
-from districting.data.census.states import STATES, find_state, seats
+from districting.data.census.states import STATES, chamber_preset, find_state, seats
 
 FIFTY = [state for state in STATES if state.abbreviation not in ("DC", "PR")]
 
@@ -38,6 +38,12 @@ def test_seats_follow_the_decade_of_the_data():
 def test_districts_times_their_members_give_the_5413_state_representatives():
     members = {"AZ": 2, "ID": 2, "MD": 3, "NJ": 2, "ND": 2, "SD": 2, "WA": 2}
     assert sum((state.house or 0) * members.get(state.abbreviation, 1) for state in FIFTY) == 5413
+
+
+def test_a_chamber_has_its_tolerance_and_the_level_that_it_needs():
+    presets = [chamber_preset(*chamber) for chamber in (("IA",), ("OH", "house"), ("RI", "house"))]
+    found = [(preset.k, preset.epsilon, preset.level) for preset in presets]
+    assert found == [(4, 0.005, "tract"), (99, 0.05, "tract"), (75, 0.05, "block")]
 
 
 def test_nebraska_has_no_house():

@@ -6,7 +6,7 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from districting.data.census.block_files import block_counts
+from districting.data.census.blocks.reading import block_counts
 from districting.data.census.counties import choose_counties, county_names, region_name
 from districting.data.census.states import State
 from districting.data.files.table import Table, as_text

@@ -1,30 +1,35 @@
 """Which kind of Census area some units are, and where."""
 
-import re
-
 import numpy as np
 import shapely
 
+from districting.data.census.datasets import COUNTS, find_dataset
 from districting.data.census.states import STATES, State
 from districting.geometry.shapes import Shapes
 from districting.model.units import Units
 
 # A block's ID begins with its block group's, which begins with its tract's and its county's.
 ID_DIGITS = {"county": 5, "tract": 11, "block-group": 12, "block": 15}
+_LEVEL_BY_DIGITS = {digits: level for level, digits in ID_DIGITS.items()}
 
 
 def level_of(units: Units) -> str | None:
     """One of LEVELS, or None for units that are not the Census Bureau's."""
-    if units.source.get("state"):
-        return str(units.source["level"])
-    # A precinct's ID has a tract's length, so only its file tells them apart.
-    is_precinct_file = any(re.match(r"vtd(st|i)", str(name).lower()) for name in units.attributes)
-    digits = len(units.ids[0])
-    if is_precinct_file and digits == ID_DIGITS["tract"]:
+    if units.source.get("level") == "precinct":
         return "precinct"
-    if units.counties is None:
+    if units.counties is None or not units.ids[0].startswith(units.counties[0]):
         return None
-    return next((level for level, length in ID_DIGITS.items() if length == digits), None)
+    level = _LEVEL_BY_DIGITS.get(len(units.ids[0]))
+    # A precinct's ID has a tract's length. It may have letters, and its file says VTD.
+    if level == "tract":
+        has_vtd_column = any(str(name).lower().startswith("vtd") for name in units.attributes)
+        return "precinct" if has_vtd_column or not np.char.isdecimal(units.ids).all() else level
+    return level
+
+
+def year_of(units: Units) -> int:
+    """Of a state's boundaries. A user's file is taken to be of the last census."""
+    return find_dataset(units.source.get("data", COUNTS)).year
 
 
 def states_of(units: Units) -> list[State]:

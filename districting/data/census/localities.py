@@ -1,15 +1,17 @@
 """The town (county subdivision) or place (city, village) that each Census unit is in."""
 
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import reduce
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 from districting.data.census import sources
-from districting.data.census.download import first_that_works, obtain, obtain_any
-from districting.data.census.levels import level_of, shapes_to_overlay
+from districting.data.census.download import first_that_works, obtain
+from districting.data.census.levels import level_of, shapes_to_overlay, year_of
 from districting.data.census.recoding import locate_blocks
 from districting.data.census.states import State
 from districting.data.errors import DownloadError
@@ -42,7 +44,7 @@ class Shares:
 def locality_shares(units: Units, state: State, kind: str, progress: OnProgress | None) -> Shares:
     """From the first of the Bureau's sources that can be had."""
     finders: list[Callable[[Units, State, str, OnProgress | None], Shares]]
-    finders = [_from_shapes, _from_block_assignments]
+    finders = [_from_shapes, _from_block_assignments] if year_of(units) >= 2020 else [_from_shapes]
     if kind == "town" and state.abbreviation in STATES_WITH_PRECINCTS_NAMED_BY_TOWN:
         finders.append(_from_precinct_names)
     try:
@@ -53,10 +55,11 @@ def locality_shares(units: Units, state: State, kind: str, progress: OnProgress 
 
 
 def _from_shapes(units: Units, state: State, kind: str, progress: OnProgress | None) -> Shares:
-    table = read_table(obtain_any(sources.locality_files(state, kind), progress))
+    files = sources.locality_files(state, kind, year_of(units))
+    table = read_table(first_that_works(files, lambda file: obtain(file, progress)))
     codes, names = _column(table, "geoid"), _column(table, "namelsad")
     rows = _overlay(units, table, codes.mask(codes.str.endswith(NO_TOWN), ""), names)
-    return Shares(rows, "the Census Bureau's boundaries of 2020")
+    return Shares(rows, "the Census Bureau's boundaries")
 
 
 def _from_precinct_names(units: Units, state: State, _: str, progress: OnProgress | None) -> Shares:
@@ -104,4 +107,4 @@ def _assignments(path: Path, ending: str, state: State) -> pd.Series:
             raise DownloadError(f"{path.name} has no {ending}.", "absent")
         with archive.open(members[0]) as file:
             rows = pd.read_csv(file, sep="|", dtype="string", index_col=0)
-    return sum((rows[name] for name in rows), state.fips)  # type: ignore[return-value]
+    return reduce(operator.add, (rows[name] for name in rows), state.fips)

@@ -7,11 +7,13 @@ from pathlib import Path
 from typing import Any
 
 from districting.data.census import sources
+from districting.data.census.blocks.reading import block_counts
 from districting.data.census.datasets import (
     COUNTED_LEVELS,
     COUNTS,
     DATASETS,
     DEFAULT_DATA,
+    FIRST_KEYLESS_YEAR,
     Dataset,
     data_for,
     find_boundaries,
@@ -44,7 +46,10 @@ class Selection:
     def population_files(self) -> list[sources.Remote]:
         """Any one of these will do."""
         if self.level not in COUNTED_LEVELS:
-            return [sources.population_file(self.state, self.dataset, self.level)]
+            files = [sources.population_file(self.state, self.dataset, self.level)]
+            if self.dataset.year == FIRST_KEYLESS_YEAR:  # Caches of version 1 have the API's reply.
+                files.append(sources.api_reply(self.state, self.dataset, self.level))
+            return files
         blocks = replace(self, level="block").boundary_file
         return (
             [blocks] if self.level == "block" else [sources.redistricting_file(self.state), blocks]
@@ -106,8 +111,6 @@ def fetch(
     selection = select(state, data, level, boundaries)
     paths = selection.fetch_boundaries(progress), selection.fetch_population(progress)
     if selection.level in COUNTED_LEVELS:
-        from districting.data.census.block_files import block_counts  # This needs GeoPandas.
-
         block_counts(selection.state, progress)  # A block file with no POP20 needs another.
     if demographics:
         obtain(sources.redistricting_file(selection.state), progress)

@@ -14,10 +14,9 @@ from districting.data.files.archives import check_archive
 from districting.model.errors import InputError
 
 FIRST_CARTOGRAPHIC_YEAR = 2014
+FIRST_YEARLY_TIGER = 2011
 FIRST_BLOCK_GROUP_YEAR = 2013
 FIRST_TABLE_BASED_YEAR = 2021
-# Texas's blocks, the largest file, are 746 MB.
-LARGEST_DOWNLOAD = 2_000_000_000
 STATES_WITHOUT_PRECINCTS = ("CA", "HI", "OR")
 
 # By Congress or chamber: a state's shapes under geo/tiger, and the national list of blocks.
@@ -56,7 +55,7 @@ def boundary_file(state: State, year: int, level: str, boundaries: str) -> Remot
         path = f"TIGER2020PL/LAYER/VTD/2020/tl_2020_{state.fips}_vtd20.zip"
     elif boundaries == "cartographic" and year >= FIRST_CARTOGRAPHIC_YEAR:
         path = f"GENZ{year}/shp/cb_{year}_{state.fips}_{kind}_500k.zip"
-    elif year == 2010:
+    elif year < FIRST_YEARLY_TIGER:
         path = f"TIGER2010/{kind.upper()}/2010/tl_2010_{state.fips}_{kind}10.zip"
     else:
         path = f"TIGER{year}/{kind.upper()}/tl_{year}_{state.fips}_{kind}.zip"
@@ -75,6 +74,11 @@ def population_file(state: State, dataset: Dataset, level: str) -> Remote:
         folder = "table-based-SF/data" if year >= FIRST_TABLE_BASED_YEAR else "prototype"
         path = f"programs-surveys/acs/summary_file/{year}/{folder}/5YRData/acsdt5y{year}-b01003.dat"
         return _file(path, f"the {dataset.label} population", _is_whole_table)
+    return api_reply(state, dataset, level)
+
+
+def api_reply(state: State, dataset: Dataset, level: str) -> Remote:
+    year, of_groups = dataset.year, level == "block-group"
     if of_groups and year < FIRST_BLOCK_GROUP_YEAR:
         raise InputError(
             f"The Census API has no block groups before acs{FIRST_BLOCK_GROUP_YEAR}. "
@@ -85,6 +89,7 @@ def population_file(state: State, dataset: Dataset, level: str) -> Remote:
         where = f"for=block%20group:*&in=state:{state.fips}&in=county:*"
     name = f"acs5_{year}_{level if of_groups else 'tract'}_{state.fips}.json"
     path = f"data/{year}/acs/acs5?get=B01003_001E&{where}"
+    title = f"the {dataset.label} population of {state.name}"
     return Remote(name, title, path, _is_api_reply, is_api=True)
 
 
@@ -100,14 +105,13 @@ def block_assignment_file(state: State) -> Remote:
     return _file(path, f"the block assignments of {state.name}", _is_zip_of(".txt"))
 
 
-def locality_files(state: State, kind: str) -> list[Remote]:
-    """The shapes of a state's towns or places in 2020, which are published twice."""
+def locality_files(state: State, kind: str, year: int = 2020) -> list[Remote]:
+    """The shapes of a state's towns or places in a year, and then both copies of those of 2020."""
     layer = "cousub" if kind == "town" else "place"
-    stem, folder = f"tl_2020_{state.fips}_{layer}", state.name.upper().replace(" ", "_")
-    paths = (
-        f"TIGER2020/{layer.upper()}/{stem}.zip",
-        f"TIGER2020PL/STATE/{state.fips}_{folder}/{state.fips}/{stem}20.zip",
-    )
+    years = dict.fromkeys([max(year, FIRST_YEARLY_TIGER), 2020])
+    paths = [f"TIGER{y}/{layer.upper()}/tl_{y}_{state.fips}_{layer}.zip" for y in years]
+    folder = f"{state.fips}_{state.name.upper().replace(' ', '_')}/{state.fips}"
+    paths.append(f"TIGER2020PL/STATE/{folder}/tl_2020_{state.fips}_{layer}20.zip")
     return [_shapefile(path, f"the {kind}s of {state.name}") for path in paths]
 
 

@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from districting.data.census import derived
-from districting.data.census.block_units import load_blocks
-from districting.data.census.cache import forget
+from districting.data.census.blocks.loading import load_blocks
 from districting.data.census.download import origin_notes
+from districting.data.census.download.cache import forget
+from districting.data.census.prepared import prepared
 from districting.data.census.selection import Selection
 from districting.data.census.sources import FIRST_CARTOGRAPHIC_YEAR
 from districting.data.census.states import seats
@@ -26,12 +28,14 @@ def load_state(
     """With `own_counts`, only the boundaries are the Census Bureau's."""
     state, dataset = selection.state, selection.dataset
     paths = [selection.fetch_boundaries(progress)]
-    if own_counts is None:
+    if own_counts is None and selection.level != "block":
         paths.append(selection.fetch_population(progress))
     if progress:
         progress(Progress("load", f"Reading {state.name}"))
-    units = _build(selection, paths, own_counts, choices, progress)
-    notes = [*units.report.notes, *origin_notes(dict.fromkeys(paths))]
+    build = partial(_build, selection, paths, own_counts, choices, progress)
+    is_plain = own_counts is None and choices == Choices()
+    units = prepared("-".join(selection.source.values()), paths, build) if is_plain else build()
+    notes = [*units.report.notes, *origin_notes(paths)]
     if selection.boundaries == "cartographic" and dataset.year < FIRST_CARTOGRAPHIC_YEAR:
         message = f"Boundaries before {FIRST_CARTOGRAPHIC_YEAR} are TIGER/Line, with water."
         notes.append(Note("boundaries", message))

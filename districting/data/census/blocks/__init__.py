@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from districting.data.census.block_files import BLOCK_COLUMNS, block_counts, redistricting_counts
-from districting.data.census.datasets import find_dataset
-from districting.data.census.levels import ID_DIGITS, level_of, states_of
+from districting.data.census.blocks.reading import BLOCK_COLUMNS, block_counts, redistricting_counts
+from districting.data.census.levels import ID_DIGITS, level_of, states_of, year_of
 from districting.data.census.recoding import locate_blocks
 from districting.data.census.states import State
 from districting.data.phrases import quote, some
@@ -60,7 +59,7 @@ def _states(units: Units) -> list[State]:
             f"Only Census units are made of Census blocks, and {quote(units.name)} has IDs like "
             f"{quote(units.ids[0])}. Use --state, or a file whose IDs are the Bureau's GEOIDs."
         )
-    if units.source.get("state") and find_dataset(units.source["data"]).decade != 2020:
+    if year_of(units) < 2020:
         raise InputError(
             f"The units of {units.source['data']} are not made of 2020 blocks. "
             "Set --data to census2020, or to acs2020 or later."

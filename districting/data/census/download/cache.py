@@ -50,6 +50,11 @@ def server_of(path: Path) -> str | None:
         return None
 
 
+def recorded_digest(path: Path) -> str:
+    """A cached file's SHA-256, without reading it again."""
+    return _digest_path(path).read_text()
+
+
 def store(
     name: str, servers: Sequence[str], write: Callable[[Path], str], on_wait: Callable[[], None]
 ) -> Path:

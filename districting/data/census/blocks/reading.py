@@ -1,6 +1,5 @@
 """Reading the Bureau's files of 2020 blocks, which can hold 670,000 of them, in little memory."""
 
-import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -14,14 +13,14 @@ from pyogrio.errors import DataLayerError, DataSourceError
 from districting.data.census import sources
 from districting.data.census.download import obtain, obtain_any
 from districting.data.census.states import State
-from districting.data.files.archives import open_archive
-from districting.data.files.shapefile import SHAPEFILE_MAGIC
+from districting.data.files import pl94171
+from districting.data.files.archives import first_bytes, open_archive, zip_folder
+from districting.data.files.shapefile import SHAPEFILE_MAGIC, is_dbf
 from districting.geometry.shapes import Shapes
 from districting.model.arrays import Ints
 from districting.model.errors import InputError
 from districting.model.progress import OnProgress, Progress
 
-BLOCK_SUMMARY_LEVEL = "750"
 # Only one batch of shapes is held twice, as bytes and as polygons.
 BATCH = 20_000
 
@@ -60,11 +59,9 @@ def redistricting_counts(
 ) -> pd.DataFrame:
     """As `block_counts`, from P.L. 94-171, and perhaps with its columns of race and age."""
     path = obtain(sources.redistricting_file(state), progress)
-    from districting.data.files import pl94171
-
     if progress:
         progress(Progress("load", f"Reading the P.L. 94-171 counts of {state.name}"))
-    records = pl94171.read_records(path, BLOCK_SUMMARY_LEVEL, demographics=demographics)
+    records = pl94171.read_records(path, pl94171.SUMMARY_LEVELS["block"], demographics=demographics)
     figures = pl94171.DEMOGRAPHIC_COLUMNS if demographics else ()
     return _by_id(records[[*_PL_COLUMNS, *figures]].rename(columns=_PL_COLUMNS))
 
@@ -107,15 +104,12 @@ def _by_id(rows: pd.DataFrame) -> pd.DataFrame:
 def _unpacked(path: Path, *suffixes: str) -> Iterator[Path]:
     """The first of these parts. GDAL follows references, so it is shown nothing but a shapefile."""
     with tempfile.TemporaryDirectory() as folder, open_archive(path) as archive:
+        members = zip_folder(archive)
         for suffix in suffixes:
             member = next(name for name in archive.namelist() if name.endswith(suffix))
-            with archive.open(member) as packed, Path(folder, f"a{suffix}").open("wb") as file:
-                start = packed.read(8)
-                is_dbf = start[:1] == b"\x03" and start[7:] == b"\0"
-                if not (is_dbf or start.startswith(SHAPEFILE_MAGIC)):
-                    raise _damaged(path, "it is not a shapefile")
-                file.write(start)
-                shutil.copyfileobj(packed, file)
+            start = first_bytes(members.copy(member, Path(folder, f"a{suffix}")), path.name)
+            if not (is_dbf(start) or start.startswith(SHAPEFILE_MAGIC)):
+                raise _damaged(path, "it is not a shapefile")
         try:
             yield Path(folder, f"a{suffixes[0]}")
         except (DataLayerError, DataSourceError):

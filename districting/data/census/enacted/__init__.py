@@ -9,11 +9,11 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from districting.data.census import sources
-from districting.data.census.datasets import CONGRESSES, DEFAULT_CONGRESS, find_dataset
+from districting.data.census.datasets import CONGRESSES, DEFAULT_CONGRESS
 from districting.data.census.download import first_that_works, obtain, origin_notes
-from districting.data.census.enacted_files import read_block_list, read_district_shapes
-from districting.data.census.enacted_placing import place_blocks, place_shapes
-from districting.data.census.levels import level_of, states_of
+from districting.data.census.enacted.placing import place_blocks, place_shapes
+from districting.data.census.enacted.reading import read_block_list, read_district_shapes
+from districting.data.census.levels import level_of, states_of, year_of
 from districting.data.census.states import State, find_state, seats
 from districting.data.errors import DownloadError
 from districting.data.phrases import some
@@ -79,7 +79,8 @@ def enacted_plan(
         )
     (state,) = states
     keys = _plan_keys(state, chamber, congress)
-    choices = [(key, file) for key in keys for file in _files(state, key, _level(units))]
+    level = level_of(units) if year_of(units) >= 2020 else None
+    choices = [(key, file) for key in keys for file in _files(state, key, level)]
     if not choices:
         raise InputError("That plan is a list of 2020 blocks. Set --data to census2020.")
     try:
@@ -122,16 +123,11 @@ def _plan_keys(state: State, chamber: str, congress: int | None) -> list[PlanKey
     return [congress]
 
 
-def _level(units: Units) -> str | None:
-    """None for units that are not made of 2020 blocks."""
-    is_earlier = units.source.get("state") and find_dataset(units.source["data"]).decade < 2020
-    return None if is_earlier else level_of(units)
-
-
 def _files(state: State, key: PlanKey, level: str | None) -> list[sources.Remote]:
     """The list of blocks is the legal plan, and shows even a sliver cut from a county.
 
     For the other levels, which most plans divide anyway, the much smaller shapes come first.
+    No level means units that are not made of 2020 blocks.
     """
     files = sources.enacted_files(state, key)
     if level is None:

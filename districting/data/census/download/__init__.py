@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 from typing import TypeVar
 
-from districting.data.census import cache, servers
+from districting.data.census.download import cache, servers
+from districting.data.census.download.transfer import Failure, copy_file
 from districting.data.census.sources import Remote
-from districting.data.census.transfer import Failure, transfer
 from districting.data.errors import DownloadError
 from districting.model.join_report import Note
 from districting.model.progress import OnProgress, Progress
@@ -25,8 +25,8 @@ _CURES = {
     "absent": "Local files (--units, --plan) need no download.",
 }
 _USUAL_CURE = (
-    "Try again later, set DISTRICTING_CENSUS_URL to a mirror, or use local files: "
-    "--units and --population, or the dashboard's Data page."
+    "Check the network or try again later, set DISTRICTING_CENSUS_URL to a mirror, or use local "
+    "files: --units and --population, or the dashboard's Data page."
 )
 
 Report = Callable[[str, float | None], None]
@@ -113,12 +113,9 @@ def _download(remote: Remote, target: Path, report: Report) -> str:
         failures.append(failure)
         if failure.kind == "absent":
             break
-    causes = ". By FTP, ".join(failure.cause for failure in failures).replace("?.", "?")
-    stop = "" if causes.endswith("?") else "."
+    causes = ". By FTP, ".join(failure.cause for failure in failures)
     cure = _CURES.get(failures[-1].kind, _USUAL_CURE)
-    raise DownloadError(
-        f"Could not download {remote.title}: {causes}{stop} {cure}", failures[0].kind
-    )
+    raise DownloadError(f"Could not download {remote.title}: {causes}. {cure}", failures[0].kind)
 
 
 def _try_server(server: str, remote: Remote, target: Path, report: Report) -> Failure | None:
@@ -132,7 +129,7 @@ def _try_server(server: str, remote: Remote, target: Path, report: Report) -> Fa
     while True:
         report("Downloading", 0)
         try:
-            transfer(server, remote, target, on_bytes, key)
+            copy_file(server, remote, target, on_bytes, key)
         except Failure as error:
             failure = error
         else:

@@ -6,7 +6,7 @@ from pathlib import Path
 import pandas as pd
 from pyproj import CRS
 
-from districting.data.census.block_files import tiger_counts, tiger_shapes
+from districting.data.census.blocks.reading import tiger_counts, tiger_shapes
 from districting.data.census.counties import choose_counties, region_name
 from districting.data.census.states import State
 from districting.data.files.table import Table

@@ -1,0 +1,103 @@
+"""One attempt to copy a file by HTTP, by FTP or from a folder."""
+
+import ftplib
+import re
+import shutil
+import time
+from collections.abc import Callable
+from contextlib import closing
+from dataclasses import dataclass
+from pathlib import Path
+from typing import BinaryIO, Literal
+from urllib.parse import unquote, urlsplit
+
+from districting.data.census.download.servers import is_url
+from districting.data.census.sources import Remote
+from districting.data.files.limits import LARGEST_FILE
+
+STALL_SECONDS = 15.0
+# A transfer slower than this would take hours, so it counts as stalled.
+SLOWEST_BYTES_PER_SECOND = 1000
+CHUNK_BYTES = 1 << 18
+
+STALLED = "the server stalled and the request timed out"
+UNREACHABLE = "the server could not be reached"
+
+OnBytes = Callable[[int, int | None], None]
+Kind = Literal["absent", "key", "refused", "busy", "broken", "unreachable"]
+
+
+@dataclass
+class Failure(Exception):
+    """`retry_after` is how many seconds the server asked us to wait."""
+
+    kind: Kind
+    cause: str
+    retry_after: float = 0.0
+
+
+def copy_file(server: str, remote: Remote, target: Path, on_bytes: OnBytes, key: str) -> None:
+    """Write a checked copy at `target`, or raise Failure."""
+    if not is_url(server):
+        _copy(Path(server, remote.path), target)
+    else:
+        with target.open("wb") as file:
+            if server.lower().startswith("ftp"):
+                _by_ftp(f"{server}/{remote.path}", Writer(file, on_bytes))
+            else:
+                from districting.data.census.download.web import by_http  # Slow to import.
+
+                by_http(f"{server}/{remote.path}", remote, Writer(file, on_bytes), key)
+    _check(remote, target)
+
+
+class Writer:
+    """Saves what arrives, and ends a transfer that is too large or too slow."""
+
+    def __init__(self, file: BinaryIO, on_bytes: OnBytes) -> None:
+        self.file, self.on_bytes, self.started = file, on_bytes, time.monotonic()
+        self.timeout = STALL_SECONDS
+
+    def write(self, chunk: bytes, total: int | None) -> None:
+        self.file.write(chunk)
+        done = self.file.tell()
+        if done > LARGEST_FILE:
+            raise Failure("refused", "it is far larger than any Census file")
+        if time.monotonic() - self.started > self.timeout + done / SLOWEST_BYTES_PER_SECOND:
+            raise Failure("unreachable", STALLED)
+        self.on_bytes(done, total)
+
+
+def _copy(source: Path, target: Path) -> None:
+    if not source.is_file():
+        raise Failure("absent", f"the mirror folder has no {source}")
+    shutil.copyfile(source, target)
+
+
+def _by_ftp(url: str, writer: Writer) -> None:
+    address = urlsplit(url)
+    try:
+        with closing(ftplib.FTP(timeout=writer.timeout)) as ftp:
+            ftp.connect(address.hostname or "", address.port or ftplib.FTP_PORT)
+            ftp.login(unquote(address.username or ""), unquote(address.password or ""))
+            command = f"RETR {unquote(address.path)}"
+            ftp.retrbinary(command, lambda chunk: writer.write(chunk, None), CHUNK_BYTES)
+    except ftplib.error_perm as error:
+        if str(error).startswith("550"):
+            raise Failure("absent", "the server does not have it (FTP 550)") from None
+        raise Failure("refused", f"the server refused (FTP {str(error)[:3]})") from None
+    except (ftplib.Error, EOFError):
+        raise Failure("broken", "the download was cut off") from None
+    except (OSError, ValueError):
+        raise Failure("unreachable", UNREACHABLE) from None
+
+
+def _check(remote: Remote, target: Path) -> None:
+    with target.open("rb") as file:
+        start = file.read(4096).lstrip(b"\xef\xbb\xbf \t\r\n").lower()
+    if start.startswith(b"<"):
+        if remote.is_api and re.search(rb"(invalid|missing|valid) key", start):
+            raise Failure("key", "the Census API needs a valid key")
+        raise Failure("broken", "the server sent a web page (HTML) instead of the data")
+    if not remote.is_sound(target):
+        raise Failure("broken", "the file arrived cut off or damaged")
