@@ -1,13 +1,16 @@
 """Small generated problems and maps, and the slow, plain answers to check the fast ones against."""
 
-import itertools
+import functools
 
 import geopandas as gpd
 import numpy as np
 import shapely
+from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.sparse import csr_array, eye_array, kron
 from scipy.spatial.distance import cdist
 
 from districting import load
+from districting.solver.graph import graph_from
 from districting.solver.problem import Problem
 
 
@@ -27,24 +30,65 @@ def cost_matrix(problem):
     return cdist(problem.points, problem.points) ** problem.alpha
 
 
-def brute_force(problem):
-    """The exact optimum without contiguity, or infinity. For a dozen units."""
+def brute_force(problem, neighbours=None, max_range=np.inf):
+    """The exact optimum, or infinity. For a dozen units. `neighbours` is an adjacency matrix."""
     n, costs = len(problem.points), cost_matrix(problem) * problem.population
-    districts = {}
-    for members in itertools.product([False, True], repeat=n):
-        inside = np.array(members)
-        if problem.lower <= problem.population[inside].sum() <= problem.upper:
-            mask = int(inside @ (1 << np.arange(n)))
-            districts[mask] = costs[inside][:, inside].sum(axis=1).min()
+    subsets = (np.arange(2**n)[:, None] >> np.arange(n)) & 1 == 1
+    loads = subsets @ problem.population
+    allowed = (problem.lower <= loads) & (loads <= problem.upper)
+    if neighbours is not None:
+        reached = subsets & (subsets.cumsum(axis=1) == 1)
+        for _ in range(n):
+            reached |= subsets & (reached @ neighbours)
+        allowed &= (reached == subsets).all(axis=1)
+    cost = np.where(subsets, subsets @ costs.T, np.inf).min(axis=1)
+    districts = np.flatnonzero(allowed)
 
-    def best(left, k):
-        if k == 1:
-            return districts.get(left, np.inf)
-        lowest = left & -left
-        options = (mask for mask in districts if mask & lowest and mask & left == mask)
-        return min((districts[m] + best(left ^ m, k - 1) for m in options), default=np.inf)
+    @functools.cache
+    def best(left, k, least, most):
+        if most - least > max_range or not (left and k):
+            return 0 if most - least <= max_range and not (left or k) else np.inf
+        options = districts[(districts & left == districts) & (districts & left & -left > 0)]
+        totals = [np.inf]
+        for d in options:
+            ends = (min(least, loads[d]), max(most, loads[d])) if max_range < np.inf else (0, 0)
+            totals.append(cost[d] + best(left ^ d, k - 1, *ends))
+        return min(totals)
 
-    return best(2**n - 1, problem.k)
+    return best(2**n - 1, problem.k, np.inf, -np.inf)
+
+
+def integer_optimum(problem):
+    """The exact optimum without contiguity, by a general solver. For some tens of units."""
+    n, each = len(problem.points), eye_array(len(problem.points))
+    is_centre = eye_array(n * n, format="csr")[:: n + 1]
+    loads = kron(each, problem.population[None])
+    rows = [
+        LinearConstraint(kron(np.ones((1, n)), each), 1, 1),
+        LinearConstraint(is_centre.sum(axis=0), problem.k, problem.k),
+        LinearConstraint(loads - problem.lower * is_centre, lb=0),
+        LinearConstraint(loads - problem.upper * is_centre, ub=0),
+        LinearConstraint(eye_array(n * n) - kron(each, np.ones((n, 1))) @ is_centre, ub=0),
+    ]
+    costs = (cost_matrix(problem) * problem.population).ravel()
+    return milp(costs, constraints=rows, integrality=1, bounds=Bounds(0, 1)).fun
+
+
+def grid_graph(rows, columns):
+    """The graph of a grid whose units are numbered row by row, and its adjacency matrix."""
+    cells = np.column_stack(np.divmod(np.arange(rows * columns), columns))
+    neighbours = cdist(cells, cells) == 1
+    return graph_from(csr_array(neighbours)), neighbours
+
+
+def grid_problem(population, k, epsilon, alpha=2.0):
+    """A unit a km, numbered row by row."""
+    population = np.asarray(population, float)
+    points = np.argwhere(np.ones((*population.shape, 1))).astype(float, order="C")
+    ideal = population.sum() / k
+    return Problem(
+        points, population.ravel(), k, (1 - epsilon) * ideal, (1 + epsilon) * ideal, alpha
+    )
 
 
 def grid_frame(population):

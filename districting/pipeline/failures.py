@@ -1,44 +1,85 @@
-"""What to say when no plan was found."""
+"""Why a request has no plan. `cures` adds what to do about it."""
 
 import math
 
 import numpy as np
 
 from districting.model.arrays import Ints
-from districting.model.errors import NoPlanError
+from districting.model.errors import InputError, NoPlanError
 from districting.model.parameters import Parameters
-from districting.model.phrases import people, percent
+from districting.model.phrases import counted, people, percent
 from districting.model.units import Units
-from districting.pipeline.problem import or_epsilon
-from districting.solver.problem import Infeasible, Problem
-from districting.solver.select.kmeans import automatic_beta
+from districting.pipeline.problem import pose_for_bound, require_within_limits
+from districting.solver.problem import Infeasible
 
 
-def too_narrow(
-    problem: Problem, parameters: Parameters, beta: float, cause: Infeasible
-) -> NoPlanError:
-    wider = max(automatic_beta(problem, parameters.seed), min(problem.k, math.ceil(1.5 * beta)))
+class Impossible(InputError):
+    """The populations alone show that no plan exists."""
+
+
+def require_possible(units: Units, parameters: Parameters) -> None:
+    k, population, total = parameters.k, units.population, units.total_population
+    if total <= 0:
+        raise InputError("The units have no people. Check the population column.")
+    if k > (populated := int(np.count_nonzero(population))):
+        which = counted(populated, "unit") + (" with people" if populated < len(units) else "")
+        raise Impossible(f"k = {k:,} is more than the {which}, and each district needs one.")
+    require_within_limits(units, k)
+    problem = pose_for_bound(units, parameters)
+    if (heaviest := population.max()) > problem.upper:
+        raise Impossible(
+            f"Unit {units.ids[population.argmax()]} has {people(heaviest)}, more than the "
+            f"{math.floor(problem.upper):,} that a district may have with {k} districts "
+            f"{_tolerance(parameters)}."
+        )
+    if not can_be_shared(units, parameters):
+        raise Impossible(
+            f"The population band is empty: {people(total)} cannot be shared among {k} districts "
+            f"{_tolerance(parameters)}, as each would need {total / k:,.2f}."
+        )
+
+
+def can_be_shared(units: Units, parameters: Parameters) -> bool:
+    """Whether districts could be balanced if every unit could be divided into single people."""
+    problem, k = pose_for_bound(units, parameters), parameters.k
+    if (units.population % 1).any():
+        return True
+    return k * math.ceil(problem.lower) <= units.total_population <= k * math.floor(problem.upper)
+
+
+def too_narrow(parameters: Parameters, beta: float, cause: Infeasible) -> NoPlanError:
     pruning = f"β = {beta:g}" + (f" with φ = {parameters.phi:g}" if parameters.phi else "")
     return NoPlanError(
-        f"{pruning} leaves the paper's method infeasible: {cause}. Try β = {wider:g}, "
-        "or leave β on automatic."
+        f"{pruning} leaves the paper's method infeasible: {cause}. "
+        "A higher β lets each centre reach further."
     )
 
 
 def out_of_balance(
-    units: Units, parameters: Parameters, closest: Ints, *, contiguous: bool
+    units: Units,
+    parameters: Parameters,
+    closest: Ints,
+    *,
+    contiguous: bool,
+    none_exists: bool = False,
 ) -> NoPlanError:
     k, ideal = parameters.k, units.total_population / parameters.k
     loads = np.bincount(closest, units.population, k)
-    worst = int(np.abs(loads - ideal).argmax())
-    deviation = abs(loads[worst] / ideal - 1)
-    kind = "contiguous plan" if contiguous else "plan"
-    other = "" if parameters.method == "refined" else "the refined method, "
+    wanted = f"{'contiguous plan' if contiguous else 'plan'} of {k} districts"
+    if parameters.max_range is None:
+        worst = loads[np.abs(loads - ideal).argmax()]
+        off = percent(abs(worst / ideal - 1), beside=parameters.epsilon)
+        miss = f"a district of {people(worst)}, {off} off the ideal of {ideal:,.0f}"
+    else:
+        miss = f"districts that differ by {people(np.ptp(loads))}"
+    verdict = "exists" if none_exists else "was found, though one may exist"
     return NoPlanError(
-        f"No {kind} was found with every district within ε = {parameters.epsilon * 100:g}% of "
-        f"{people(ideal)}. The closest has a district of {people(loads[worst])}, "
-        f"{percent(deviation, beside=parameters.epsilon)} off. The band is "
-        f"{people(2 * parameters.epsilon * ideal)} wide, and a typical unit has "
-        f"{np.median(units.population[units.population > 0]):,.0f}. Use {other}smaller units, such "
-        f"as block groups or blocks{or_epsilon(deviation)}."
+        f"No {wanted} {_tolerance(parameters)} {verdict}. The closest found has {miss}, and a "
+        f"typical unit has {people(np.median(units.population[units.population > 0]))}."
     )
+
+
+def _tolerance(parameters: Parameters) -> str:
+    if parameters.max_range is None:
+        return f"within {parameters.epsilon * 100:g}% of equal"
+    return f"within {people(parameters.max_range)} of each other"

@@ -92,5 +92,5 @@ def _assign_within(run: Run, beta: float, control: Control) -> Run:
 
 def _too_narrow(run: Run, cause: Infeasible) -> Run:
     assert run.stages.pruning
-    failure = too_narrow(run.problem, run.parameters, run.stages.pruning.beta, cause)
+    failure = too_narrow(run.parameters, run.stages.pruning.beta, cause)
     return replace(run, failure=failure)

@@ -10,7 +10,6 @@ from districting.model.errors import InputError
 from districting.model.grouping import Grouping
 from districting.model.limits import MAX_UNITS
 from districting.model.parameters import DEFAULT_KEEP_WHOLE, Parameters
-from districting.model.phrases import counted, people
 from districting.model.progress import OnProgress
 from districting.model.start import Start
 from districting.model.units import Units
@@ -116,36 +115,6 @@ def groupings_for(
     if parameters.splits == "any" and parameters.keep_whole == DEFAULT_KEEP_WHOLE:
         return ()
     return find_groupings(units, parameters.keep_whole, progress)
-
-
-def require_possible(units: Units, parameters: Parameters) -> None:
-    k, population, total = parameters.k, units.population, units.total_population
-    if total <= 0:
-        raise InputError("The units have no people. Check the population column.")
-    if k > (peopled := int(np.count_nonzero(population))):
-        which = counted(peopled, "unit") + (" with people" if peopled < len(units) else "")
-        raise InputError(
-            f"k = {k:,} is more than the {which}, and each district needs one. "
-            f"Use k = {peopled:,} or fewer, or smaller units."
-        )
-    require_within_limits(units, k)
-    problem, ideal = pose_for_bound(units, parameters), total / k
-    if (heaviest := population.max()) > problem.upper:
-        raise InputError(
-            f"Unit {units.ids[population.argmax()]} has {people(heaviest)}, more than the "
-            f"{math.floor(problem.upper):,} that a district may have at k = {k} and "
-            f"ε = {parameters.epsilon * 100:g}%. Use smaller units, such as block groups, or "
-            f"k = {int((1 + parameters.epsilon) * total // heaviest)} or fewer"
-            f"{or_epsilon(heaviest / ideal - 1)}."
-        )
-    whole_people = (population % 1 == 0).all()
-    if whole_people and not k * math.ceil(problem.lower) <= total <= k * math.floor(problem.upper):
-        needed = max(math.ceil(ideal) / ideal - 1, 1 - math.floor(ideal) / ideal)
-        raise InputError(
-            f"The population band is empty: {people(total)} cannot be shared among {k} districts "
-            f"of {problem.lower:,.2f} to {problem.upper:,.2f} each. "
-            f"Use another k{or_epsilon(needed)}."
-        )
 
 
 def or_epsilon(deviation: float) -> str:

@@ -32,6 +32,7 @@ class Run:
         labels: (n,) each unit's district in the latest plan, which may be out of balance.
         names: The districts' names, once they have any.
         failure: Why the paper's stages stopped early.
+        none_exists: Whether enumeration showed that there is no valid plan.
         timings: Seconds by stage.
     """
 
@@ -46,6 +47,7 @@ class Run:
     coarsened: Coarse | None = None
     lower_bound: float | None = None
     failure: NoPlanError | None = None
+    none_exists: bool = False
     stages: Stages = field(default_factory=Stages)
     timings: Mapping[str, float] = field(default_factory=dict)
 

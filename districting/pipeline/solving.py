@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import geopandas as gpd
@@ -9,7 +10,7 @@ import geopandas as gpd
 from districting.data import load
 from districting.export.record import stored_start
 from districting.export.result import Result
-from districting.model.errors import NoPlanError
+from districting.model.errors import DistrictingError, NoPlanError
 from districting.model.parameters import (
     DEFAULT_ALPHA,
     DEFAULT_EPSILON,
@@ -24,16 +25,15 @@ from districting.model.parameters import (
 from districting.model.progress import OnProgress
 from districting.model.start import Start
 from districting.model.units import Units
-from districting.pipeline import paper, proving, search, starting
-from districting.pipeline.blocks import unequal
+from districting.pipeline import exact, paper, proving, search, starting
+from districting.pipeline.cures import add_cures
 from districting.pipeline.evaluate import bound, check
-from districting.pipeline.failures import out_of_balance
+from districting.pipeline.failures import out_of_balance, require_possible
 from districting.pipeline.precompiling import warm_up
 from districting.pipeline.problem import (
     district_count,
     groupings_for,
     require_applicable,
-    require_possible,
 )
 from districting.pipeline.run import Run
 
@@ -99,7 +99,12 @@ def solve(
     k = len(start.names) if start else district_count(units, k)
     parameters = Parameters.from_json(locals())  # The arguments of the same names.
     require_proof_budget(prove, target_gap)
-    result = draw(units, parameters, start, progress, stop)
+    try:
+        result = draw(units, parameters, start, progress, stop)
+    except DistrictingError as error:
+        rerun = partial(draw, units, start=start, stop=stop)
+        add_cures(error, units, parameters, rerun, progress, keep_k=start is not None)
+        raise
     if prove:
         return proving.prove(result, prove, target_gap=target_gap, progress=progress, stop=stop)
     return result
@@ -120,8 +125,10 @@ def draw(
     run = paper.select_centres(run)
     run = paper.assign(run)
     run = search.refine(run)
+    run = exact.within_epsilon(run)
     run = search.repair(run)
     run = search.equalise(run)
+    run = exact.within_range(run)
     run = search.keep_names(run)
     run = bound(run) if run.is_balanced else run
     return _result_or_failure(run)
@@ -160,7 +167,7 @@ def _why_not_valid(run: Run) -> NoPlanError:
     assert labels is not None
     if run.start:
         return starting.unrepaired(units, parameters, run.start, labels)
-    if parameters.max_range is not None:
-        return unequal(units, parameters, labels)
     contiguous = units.adjacency is not None and parameters.method == "refined"
-    return out_of_balance(units, parameters, labels, contiguous=contiguous)
+    return out_of_balance(
+        units, parameters, labels, contiguous=contiguous, none_exists=run.none_exists
+    )

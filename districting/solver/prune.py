@@ -25,10 +25,8 @@ def draw_candidates(problem: Problem, phi: float, seed: int) -> Ints:
     draws = np.random.default_rng(seed).random(len(problem.points))
     candidates = np.flatnonzero(draws >= phi)
     if len(candidates) < problem.k:
-        enough = math.floor(np.sort(draws)[-problem.k] * 100) / 100
         raise NoPlanError(
-            f"φ = {phi:g} leaves {len(candidates)} candidate centres for {problem.k} districts. "
-            f"Use φ = {enough:g} or less."
+            f"φ = {phi:g} leaves {len(candidates)} candidate centres for {problem.k} districts."
         )
     return candidates
 

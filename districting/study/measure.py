@@ -11,7 +11,7 @@ from districting.export.result import Result
 from districting.model.errors import Cancelled, DistrictingError, InputError, NoPlanError
 from districting.model.stages import Relaxation, Stages
 from districting.pipeline import warm_up
-from districting.pipeline.problem import require_possible
+from districting.pipeline.failures import require_possible
 from districting.pipeline.solving import draw
 from districting.solver.runtime.cache import clear_stage_cache
 from districting.solver.runtime.threads import thread_count

@@ -1,9 +1,7 @@
-import re
-
 import numpy as np
 import pytest
 
-from districting import InputError, NoPlanError, solve
+from districting import InputError, solve
 from districting.pipeline import problem
 from tests.maps import grid
 
@@ -13,7 +11,7 @@ from tests.maps import grid
     [
         ([[1, 1, 1]], {"k": 4}, "k = 4 is more than the 3 units"),
         ([[1, 0, 1]], {"k": 3}, "more than the 2 units with people"),
-        ([[10, 90, 20]], {"k": 2}, r"Unit r00c01 has 90 people, more than the 60 .* ε = 0.5"),
+        ([[10, 90, 20]], {"k": 2}, r"Unit r00c01 has 90 people, more than the 60 .* ε = 0.67"),
         ([[1, 1, 1]], {"k": 2, "epsilon": 0.1}, r"band is empty: 3 people .* ε = 0.34"),
         ([[1, 1]], {}, "no usual number of districts"),
         ([[1, 1]], {"k": 0}, "k must be a whole number"),
@@ -38,14 +36,3 @@ def test_input_beyond_a_limit_is_refused(monkeypatch, limit):
     monkeypatch.setattr(problem, limit, 3)
     with pytest.raises(InputError, match=r"limit (is|of) 3\b"):
         solve(grid(np.ones((4, 4))), 4)
-
-
-def test_a_failed_search_names_an_epsilon_that_works():
-    units = grid([[10, 30, 30, 10, 20, 20]])  # Balanced only if a district may be in two pieces.
-    with pytest.raises(
-        NoPlanError, match=r"No contiguous plan .* district of \d+ people"
-    ) as failure:
-        solve(units, 2, epsilon=0.01)
-    assert solve(
-        units, 2, epsilon=float(re.search(r"or ε = ([\d.]+)", str(failure.value))[1])
-    ).valid

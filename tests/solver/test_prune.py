@@ -27,11 +27,9 @@ def test_a_higher_phi_keeps_a_subset_of_about_the_right_size():
     assert np.isin(quarter, half).all()
 
 
-def test_too_few_candidates_names_a_phi_that_works():
-    problem = random_problem(0, 20, 5)
-    with pytest.raises(NoPlanError, match=r"Use φ = [\d.]+ or less") as failure:
-        prune(problem, 4.0, 0.99, 0)
-    assert len(prune(problem, 4.0, float(str(failure.value).split()[-3]), 0).candidates) >= 5
+def test_too_few_candidates_are_counted():
+    with pytest.raises(NoPlanError, match=r"leaves [0-4] candidate centres for 5 districts"):
+        prune(random_problem(0, 20, 5), 4.0, 0.99, 0)
 
 
 def test_coarsening_keeps_the_people_and_their_centre():

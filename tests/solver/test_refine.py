@@ -6,13 +6,9 @@ from districting.pipeline.problem import instance_for, pose
 from districting.scores.validity import check
 from districting.solver.assign.moves import make_moves
 from districting.solver.graph import grow
-from districting.solver.problem import imbalance_penalty
-from districting.solver.refine import refine
 from districting.solver.refine.border_moves import border_moves
-from districting.solver.refine.solution import Instance
 from districting.solver.refine.starts import round_activations
-from districting.solver.runtime.control import Control
-from tests.maps import brute_force, random_problem, rough_map
+from tests.maps import rough_map
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -32,17 +28,6 @@ def test_any_subset_of_border_moves_keeps_districts_whole(seed):
         validity = check(units, labels, "abcde", parameters)
         assert validity.contiguous and validity.has_k_districts
     assert moved > 20
-
-
-def test_tiny_problems_always_get_a_plan_and_nearly_always_the_best():
-    ratios = []
-    for seed in range(20):
-        problem = random_problem(seed, 11, 2 + seed % 2, (1.0, 1.5, 2.0)[seed % 3], epsilon=0.08)
-        solution = refine(Instance(problem, None, imbalance_penalty(problem)), None, 0, Control())
-        assert solution.excess == 0
-        ratios.append(solution.cost / brute_force(problem))
-    # With three or four units a district, the best plan can be a long cycle of moves away.
-    assert np.isclose(ratios, 1).sum() >= 18
 
 
 def test_rounding_picks_each_centre_as_often_as_its_activation():

@@ -1,0 +1,59 @@
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from districting import InputError, NoPlanError, solve
+from tests.maps import grid
+
+IN_PIECES = [[10, 30, 30, 10, 20, 20]]  # Equal halves are not contiguous.
+
+
+def failure_of(units, **request):
+    with pytest.raises((InputError, NoPlanError)) as failure:
+        solve(units, **request)
+    return failure.value
+
+
+@pytest.mark.parametrize(
+    ("population", "request_", "changed"),
+    [
+        (IN_PIECES, {"k": 2}, {"epsilon"}),
+        (IN_PIECES, {"k": 2, "max_range": 1}, {"max_range"}),
+        ([[10, 90, 20]], {"k": 2}, {"epsilon"}),
+        ([[50, 20, 30]], {"k": 3}, {"k", "epsilon"}),
+        ([[1, 1, 1, 1]], {"k": 5}, {"k"}),
+        ([[1, 1, 1]], {"k": 2, "max_range": 0}, {"max_range"}),
+        (np.ones((4, 4)), {"k": 4, "method": "spectral", "phi": 0.99}, {"phi", "method"}),
+    ],
+)
+def test_every_cure_gives_a_plan(population, request_, changed):
+    units = grid(population)
+    failure = failure_of(units, **request_)
+    assert {name for cure in failure.cures for name in cure.changes} == changed
+    for cure in failure.cures:
+        assert cure.label.removeprefix("Use ") in str(failure)
+        assert solve(units, **(request_ | cure.changes)).validity.balanced
+
+
+def test_the_epsilon_works_as_it_is_printed():
+    units = grid(IN_PIECES)
+    message = str(failure_of(units, k=2))
+    assert re.search(r"No contiguous plan .* exists\. .* district of \d+ people", message)
+    assert solve(units, 2, epsilon=float(re.search(r"or ε = ([\d.]+)", message)[1])).valid
+
+
+def test_a_k_that_fails_too_is_not_named():
+    failure = failure_of(grid([[1, 2, 4, 8]]), k=5)
+    assert not failure.cures
+    assert str(failure).endswith("Use smaller units.")
+
+
+def test_census_units_are_offered_blocks_unless_those_cannot_help():
+    source = {"state": "NH", "data": "acs2024", "level": "tract"}
+    units = replace(grid([[1, 2, 4, 8]]), source=source)
+    failure = failure_of(units, k=5)
+    assert failure.cures[0].changes == {"level": "block", "data": "census2020"}
+    assert "--level block --data census2020" in str(failure)
+    assert "block" not in str(failure_of(units, k=2, max_range=0))
