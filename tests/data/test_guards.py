@@ -1,20 +1,23 @@
 """No upload unpacks without limit, or makes us read another file or a URL."""
 
+import gzip
 import json
 import sqlite3
 import stat
 import zipfile
 from contextlib import closing
 
+import openpyxl
 import pyarrow.parquet
 import pytest
 
 from districting import InputError
 from districting.data import load
-from districting.data.files import limits
+from districting.data.files import archives, limits
+from districting.data.files.reading import read_table
 from districting.data.plans.block_lists import read_block_ids
 from districting.data.plans.reading import read_plan
-from tests.data.builders import csv_text, shapefile_parts, tracts, write, write_zip
+from tests.data.builders import csv_text, note, shapefile_parts, tracts, write, write_zip
 
 FRAME = tracts(with_population=True)
 
@@ -36,7 +39,19 @@ def vrt(target):
 
 @pytest.mark.parametrize("zipped", [False, True])
 @pytest.mark.parametrize(
-    "name", ["a.vrt", "a.geojson", "a.gpkg", "a.csv", "a.parquet", "tracts.shp"]
+    "name",
+    [
+        "a.vrt",
+        "a.geojson",
+        "a.gpkg",
+        "a.csv",
+        "a.parquet",
+        "tracts.shp",
+        "a.kml",
+        "a.fgb",
+        "a.dbf",
+        "a.xls",
+    ],
 )
 def test_a_vrt_is_not_followed_under_any_name(tmp_path, private, server, name, zipped):
     for target in (private, f"/vsicurl/{server.url}/private.geojson"):
@@ -147,3 +162,76 @@ def test_control_characters_from_a_file_do_not_reach_the_terminal(join_text):
     with pytest.raises(InputError) as raised:
         join_text(csv_text("GEOID,a\x1b[2J,b", "{id},1,2"))
     assert "\x1b" not in str(raised.value)
+
+
+@pytest.mark.parametrize("start", [b"fgb\x03fgb\x01", b"fgb\x03fgb\x01\x01\x01\x01\x00", b"\x03"])
+@pytest.mark.parametrize("name", ["a.fgb", "a.dbf", "a.gdb/a00000001.gdbtable"])
+def test_a_vrt_behind_another_formats_first_bytes_is_not_followed(tmp_path, private, name, start):
+    write(tmp_path / name, start + vrt(private).encode())
+    with pytest.raises(InputError):
+        load(tmp_path / name.partition("/")[0])
+
+
+def test_a_kml_reaches_no_link_and_no_entity(tmp_path, private, server):
+    link = f"<kml><NetworkLink><Link><href>{server.url}/a.kml</href></Link></NetworkLink></kml>"
+    with pytest.raises(InputError, match="Links to other files are not followed"):
+        load(write(tmp_path / "a.kml", link))
+    entity = f'<!DOCTYPE kml [<!ENTITY e SYSTEM "{private.as_uri()}">]>'
+    with pytest.raises(InputError, match="damaged"):
+        load(
+            write(tmp_path / "a.kml", entity + "<kml><Placemark><name>&e;</name></Placemark></kml>")
+        )
+    assert not server.requests
+
+
+def test_topojson_and_esri_json_reach_no_url(tmp_path, server):
+    crs = {"type": "link", "properties": {"href": f"{server.url}/crs"}}
+    point = {"type": "Point", "coordinates": [1, 2], "crs": crs}
+    topology = {"type": "Topology", "crs": crs, "arcs": [], "objects": {"a": point}}
+    with pytest.raises(InputError, match="link, which is not followed"):
+        load(write(tmp_path / "a.json", json.dumps(topology)))
+    system = {"wkt": f"{server.url}/crs"}
+    feature = {"attributes": {"pop": 1}, "geometry": {"x": 1, "y": 2, "spatialReference": system}}
+    assert note(load(write(tmp_path / "a.json", json.dumps({"features": [feature]}))), "crs")
+    assert not server.requests
+
+
+def test_archives_nest_two_deep_at_most(tmp_path):
+    content = gzip.compress(gzip.compress(csv_text().encode()))
+    assert len(read_table(write(tmp_path / "a.gz", content)).rows) == 6
+    with pytest.raises(InputError, match="nested more than 2 deep"):
+        read_table(write_zip(tmp_path / "a.zip", {"a.gz": content}))
+
+
+def test_a_gzip_file_stops_unpacking_at_the_limit(tmp_path, monkeypatch):
+    monkeypatch.setattr(archives, "LARGEST_FILE", 1000)
+    with pytest.raises(InputError, match="too large"):
+        load(write(tmp_path / "a.gz", gzip.compress(b"0" * 1001)))
+
+
+def test_a_workbook_with_a_cell_in_its_far_corner_is_refused(tmp_path):
+    book = openpyxl.Workbook()
+    book.active["A1"], book.active["XFD1048576"] = "GEOID", 1
+    book.save(tmp_path / "a.xlsx")
+    with pytest.raises(InputError, match="too many cells"):
+        load(tmp_path / "a.xlsx")
+
+
+@pytest.mark.parametrize("suffix", ["shp", "gpkg", "fgb", "gdb", "kml", "geojson"])
+def test_a_map_of_too_many_units_is_refused(tmp_path, suffix):
+    FRAME.to_file(tmp_path / f"a.{suffix}")
+    with pytest.raises(InputError, match="more rows than the limit of 5"):
+        read_table(tmp_path / f"a.{suffix}", most_rows=5)
+
+
+@pytest.mark.parametrize(
+    "text", ["id,x\n" + "1,2\n" * 9000 + "\0x", "[" + "[1]," * 9000], ids=["csv", "json"]
+)
+def test_too_many_rows_are_refused_before_the_damaged_end_is_parsed(tmp_path, text):
+    with pytest.raises(InputError, match="more rows than the limit"):
+        read_table(write(tmp_path / "a.txt", text), most_rows=5)
+
+
+def test_a_quotation_mark_that_is_never_closed_loses_no_rows_silently(join_text):
+    with pytest.raises(InputError, match="never closed"):
+        join_text(csv_text("GEOID,POP,NAME", "{id},{people},x").replace("950,x", '950,"x'))

@@ -143,3 +143,48 @@ def test_block_lists_in_their_usual_forms(tmp_path, content):
 def test_a_list_of_tracts_is_not_one_of_blocks(tmp_path):
     with pytest.raises(InputError, match="15 digits"):
         read_block_ids(write(tmp_path / "blocks.csv", csv_text()))
+
+
+@pytest.mark.parametrize(
+    ("districts", "options", "names"),
+    [
+        ([1, 0, 1, 2, 2, 1], {}, ("1", "2")),
+        ([1, 0, 1, 2, 2, 1], {"k": 3}, ("0", "1", "2")),
+        ([0, 0, 1, 2, 2, 0], {}, ("0", "1", "2")),
+        ([0, 0, 1, 2, 2, 0], {"k": 2}, ("1", "2")),
+        ([1, 0, 1, 2, 2, 1], {"partial": True}, ("0", "1", "2")),
+    ],
+)
+def test_zero_is_a_district_only_if_k_or_its_size_says_so(units, districts, options, names):
+    assert read_plan(dict(zip(TRACTS, districts, strict=True)), units, **options)[1] == names
+
+
+def test_two_spellings_are_one_district_and_a_likely_slip_is_named(units):
+    spelt = ["North", "Nroth", "north ", "District 2", "2", "North"]
+    _, names, report = read_plan(dict(zip(TRACTS, spelt, strict=True)), units)
+    assert len(names) == 3
+    assert '"north" as "North"' in str(report)
+    assert '"Nroth" for "North"' in str(report)
+
+
+def test_a_plans_counter_is_not_taken_for_the_units_numbers():
+    frame = frame_of(grid(3, 1)).assign(id=[1, 2, 3], name=["Ash", "Elm", "Oak"])
+    plan = pd.DataFrame({"id": [1, 2, 3], "name": ["Oak", "Elm", "Ash"], "district": [1, 1, 2]})
+    assert list(read_plan(plan, load(frame))[0]) == [1, 0, 0]
+    with pytest.raises(AmbiguousColumn, match="--plan-id-column"):
+        read_plan(plan.drop(columns="name").rename(columns={"id": "Row"}), load(frame))
+
+
+@pytest.mark.parametrize("text", ["id,district\n4,1\n", "4,1\n"])
+def test_a_file_of_locks_may_list_one_unit(tmp_path, text):
+    path, units = write(tmp_path / "locks.csv", text), load(frame_of(grid()))
+    labels, _, report = read_plan(path, units, partial=True)
+    assert (list(labels), report.warnings) == ([-1, -1, -1, -1, 0, -1], ())
+
+
+def test_the_column_that_was_read_is_named_and_so_is_another_plan(units):
+    report = read_plan(
+        pd.DataFrame({"GEOID": TRACTS, "district": 1, "Proposed": DISTRICTS}), units
+    )[2]
+    assert "column district" in note(report, "matched").message
+    assert "Proposed" in note(report, "other-plan").message

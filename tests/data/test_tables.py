@@ -171,7 +171,7 @@ def test_two_different_populations_are_listed_and_one_can_be_named(join_text):
         join_text(text)
     assert (raised.value.option, raised.value.candidates) == (
         "population_column",
-        ("POP10", "POP20"),
+        ("POP20", "POP10"),
     )
     assert list(join_text(text, population_column="pop20").population) == PEOPLE
 

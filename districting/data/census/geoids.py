@@ -2,13 +2,14 @@
 
 import pandas as pd
 
+from districting.data.census.counties import county_names
 from districting.data.census.states import STATES
 from districting.data.files.table import Table, as_text
 from districting.data.phrases import quote
 from districting.model.errors import InputError
 
 LEVEL_BY_LENGTH = {5: "counties", 11: "tracts", 12: "block groups", 15: "blocks"}
-COUNTY_LENGTH, TRACT_LENGTH, BLOCK_LENGTH = 5, 11, 15
+COUNTY_LENGTH, TOWN_LENGTH, TRACT_LENGTH, BLOCK_LENGTH = 5, 10, 11, 15
 # As in 1400000US19001960100, where 140 is the summary level of tracts.
 PREFIX = r"^\d{3}[0-9A-Za-z]{2,4}[Uu][Ss]"
 
@@ -26,17 +27,34 @@ _PARTS = (
 def unwrap_text(values: pd.Series) -> pd.Series:
     """Text without what spreadsheets put around it: ="01", '=A and 1.0 are 01, =A and 1."""
     text = as_text(values)
-    for pattern in (r'^="(.*)"$', r"^'('*[-+=@]|\d+$)", r"^(\d+)[.,]00?$"):
+    # 1.000 alone may be a thousand.
+    zeros = "0+" if text.str.fullmatch(r"\d+[.,]000|").all() else "(?:00?|0000+)"
+    for pattern in (r'^="(.*)"$', r"^'('*[-+=@]|\d+$)", rf"^(\d+)[.,]{zeros}$"):
         text = text.str.replace(pattern, r"\1", regex=True)
     return text
 
 
 def clean_ids(values: pd.Series) -> pd.Series:
     """IDs as text, without the wrappers of spreadsheets, the Census Bureau and NHGIS."""
-    ids = unwrap_text(values).str.replace(PREFIX + r"(\d)", r"\1", regex=True)
+    ids = as_text(values)
+    if ids.str.isdecimal().all():
+        return ids
+    ids = unwrap_text(_written_out(ids)).str.replace(PREFIX + r"(\d)", r"\1", regex=True)
     ids = ids.str.replace(_GISJOIN, r"\1\2\3", regex=True)
     separated = ids.str.fullmatch("\\d{1,3}([,. '\u00a0\u202f]\\d{3}){3,}")
     return ids.mask(separated, ids.str.replace(r"\D", "", regex=True))
+
+
+def _written_out(ids: pd.Series) -> pd.Series:
+    """1.9001960100E+10 has all its digits still, as 1.9E+10 has not."""
+    scientific = ids[ids.str.fullmatch(r"\d\.\d+[Ee]\+?\d\d?")]
+    if scientific.empty:
+        return ids
+    parts = scientific.str.extract(r"(?P<first>\d)\.(?P<rest>\d+)[Ee]\+?(?P<power>\d+)")
+    # Zeros at the end may be left off, so the longest shows how many digits were kept.
+    if parts.rest.str.len().max() < parts.power.astype(int).max():
+        return ids
+    return ids.mask(ids.index.isin(scientific.index), scientific.map(lambda n: f"{float(n):.0f}"))
 
 
 def ruined(ids: pd.Series) -> list[str]:
@@ -81,7 +99,7 @@ def geoid_length(ids: pd.Series) -> int | None:
     return length if is_geoid.all() else None
 
 
-def restore_zeros(ids: pd.Series) -> pd.Series:
+def restore_zeros(ids: pd.Series, *, are_tracts: bool = False) -> pd.Series:
     """Put back the zero that spreadsheets drop from the IDs of the first seven states."""
     digits = ids.str.fullmatch(r"\d{10,15}")
     if not digits.any():
@@ -93,11 +111,20 @@ def restore_zeros(ids: pd.Series) -> pd.Series:
         is_short = found.str.len() < length
         if not geoid_length(padded) or (length == longest and _are_block_groups(found)):
             continue
+        if longest == TOWN_LENGTH and not are_tracts and not _names_more_counties(padded, found):
+            return ids
         # Tracts among block groups are short too, but they come with their block groups.
         if is_short.any() and found[~is_short].str[:-1].isin(found[is_short]).any():
             return ids
         return ids.mask(digits, padded)
     return ids
+
+
+def _names_more_counties(padded: pd.Series, written: pd.Series) -> bool:
+    """Ten digits are a town's ID, or a tract's less its zero. The list of counties tells which."""
+    codes = (ids.str[:COUNTY_LENGTH] for ids in (padded, written))
+    as_tracts, as_towns = (code.isin(list(county_names(code.unique()))).mean() for code in codes)
+    return bool(as_tracts > as_towns)
 
 
 def _are_block_groups(ids: pd.Series) -> bool:
@@ -107,20 +134,3 @@ def _are_block_groups(ids: pd.Series) -> bool:
     odd_as_tracts, odd_as_groups = (ids.str[at].isin(list("13579")).mean() for at in (4, 3))
     in_virginia = ids.str.startswith("51").all()  # Its cities have even codes.
     return bool(odd_as_tracts < 0.5 < odd_as_groups and not in_virginia)
-
-
-def loose_keys(ids: pd.Series) -> pd.Series:
-    """IDs in a form that ignores letter case and leading zeros."""
-    return ids.str.normalize("NFC").str.lower().str.replace(r"^0+(\d+)$", r"\1", regex=True)
-
-
-def respell(ids: pd.Series, known: pd.Series) -> pd.Series:
-    """IDs as `known` spells them, where they differ only in letter case or leading zeros."""
-    unknown = ~ids.isin(known)
-    if not unknown.any():
-        return ids
-    known = known.drop_duplicates()
-    keys = loose_keys(known)
-    spelling = known.set_axis(keys)[~keys.duplicated(keep=False).to_numpy()]
-    respelt = loose_keys(ids[unknown]).map(spelling).dropna()
-    return ids.mask(ids.index.isin(respelt.index), respelt.astype(ids.dtype))

@@ -10,8 +10,11 @@ from districting.data.files.table import Table, as_text
 from districting.data.phrases import quote
 from districting.model.errors import InputError
 
-NO_VALUE = r"(?i)|null|none|nan|#?n/?a|n\.a\.|n|[-–—+.*]+|\(x\)|\?"
+NO_VALUE = r"(?i)|null|none|nan|#?n/?a|n\.a\.|n|[-–—+.*:…]+|\(x\)|\?"
 _NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
+_FIGURES = r"[-+]?\d+([.,'’ ]\d{3})*([.,]\d+)?([eE][-+]?\d+)?"
+# Fewer people than this in most units, to three decimals, would be a strange table.
+LEAST_PLAUSIBLE = 10
 _PLAIN = r"-?[0-9]+"
 _SPACES = "[ '’]"
 
@@ -21,11 +24,14 @@ def _grouped(separator: str, decimal: str) -> str:
     return rf"[-+]?[1-9]\d{{0,2}}({separator}\d{{2,3}})*{separator}\d{{3}}({decimal}\d*)?"
 
 
-def read_numbers(table: Table, column: str, *, grouped: bool = True) -> pd.Series:
+def read_numbers(
+    table: Table, column: str, *, grouped: bool = True, required: pd.Series | None = None
+) -> pd.Series:
     """A column as floats, NaN where a cell says that it has no value.
 
     Args:
         grouped: Whether the values can have thousands separators. Degrees cannot.
+        required: The rows in which words are an error. By default, all.
     """
     values = table.rows[column]
     if is_numeric_dtype(values) and not is_bool_dtype(values):
@@ -39,6 +45,8 @@ def read_numbers(table: Table, column: str, *, grouped: bool = True) -> pd.Serie
         .str.replace("−", "-")
     )
     text = text[~text.str.fullmatch(NO_VALUE)]
+    if required is not None:
+        text = text[required[text.index] | text.str.fullmatch(_FIGURES)]
     spaced = text.str.fullmatch(_grouped(_SPACES, "[.,]"))
     text = text.mask(spaced, text.str.replace(_SPACES, "", regex=True))
     text = _with_decimal_point(text, table, column) if grouped else text.str.replace(",", ".")
@@ -55,17 +63,47 @@ def _with_decimal_point(text: pd.Series, table: Table, column: str) -> pd.Series
     commas, dots = (text[text.str.contains(mark, regex=False)] for mark in ",.")
     commas_group = commas.str.fullmatch(_grouped(",", r"\.")).all()
     dots_group = dots.str.fullmatch(_grouped(r"\.", ",")).all()
-    if len(commas) and commas_group and not (len(dots) and dots_group):
-        return text.str.replace(",", "")
-    if not dots_group or not len(commas) + len(dots):
+    if not len(commas) + len(dots):
         return text
-    if len(commas) and commas_group:
-        raise _unclear(table, column, dots.iloc[0])
-    if not len(commas) and not table.decimal_comma and not dots.str.contains(r"\..*\.").any():
-        if text.str.match(r"[-+]?\d{4}").any():
-            return text
-        raise _unclear(table, column, dots.iloc[0])
-    return text.str.replace(".", "").str.replace(",", ".")
+    if commas_group and dots_group:
+        if len(commas) and len(dots):
+            raise _unclear(table, column, dots.iloc[0])
+        mark, other = (",", ".") if len(commas) else (".", ",")
+        decimal = other if _are_thousands(text, mark, table, column) else mark
+    elif dots_group:
+        decimal = ","
+    elif commas_group:
+        decimal = "."
+    else:
+        return text
+    return text.str.replace("." if decimal == "," else ",", "").str.replace(",", ".")
+
+
+def _are_thousands(text: pd.Series, mark: str, table: Table, column: str) -> bool:
+    """For a column such as 1.234 and 56.789, the rest of it and of the file must decide."""
+    is_marked = text.str.contains(mark, regex=False)
+    marked, plain = (
+        text[is_marked],
+        pd.to_numeric(text[~is_marked], errors="coerce").astype(float).abs(),
+    )
+    if (marked.str.count(re.escape(mark)) > 1).any():
+        return True
+    is_usual = table.decimal_comma == (mark == ".")
+    if table.decimal_mark == ("." if mark == "," else ","):
+        return True
+    if (plain >= 1000).any() and (table.decimal_mark or (mark == "." and not is_usual)):
+        return False  # These would have had the mark too.
+    if is_usual and table.decimal_mark is None:
+        return True
+    # The file's form and its other numbers disagree, or say nothing.
+    as_fraction = marked.str.replace(mark, ".").astype(float).abs().median()
+    # On a scale of ratios, the unmarked values are nearer to one reading than to the other.
+    fits_thousands = as_fraction < LEAST_PLAUSIBLE or plain.median() > as_fraction * 1000**0.5
+    if table.decimal_mark and not fits_thousands:
+        return False
+    if fits_thousands and (is_usual or mark == ","):
+        return True
+    raise _unclear(table, column, marked.iloc[0])
 
 
 def _unclear(table: Table, column: str, value: str) -> InputError:
@@ -78,7 +116,7 @@ def _unclear(table: Table, column: str, value: str) -> InputError:
 def try_numbers(table: Table, column: str) -> pd.Series | None:
     """A column as floats, or None if it is not one of numbers."""
     values = table.rows[column]
-    if re.search("[A-Za-z]{5}", str(values.iloc[0])) or (as_text(values) == "").all():
+    if values.empty or re.search("[A-Za-z]{5}", str(values.iloc[0])):
         return None
     try:
         numbers = read_numbers(table, column)

@@ -34,19 +34,20 @@ _CODES = {"SUMLEV": 2, "GEO_ID": 8, "GEOID": 9, "COUNTY": 14, "COUSUB": 17, "PLA
 _GEOGRAPHY = _CODES | {"NAME": 87, "AREALAND": 84, "POP100": 90, "INTPTLAT": 92, "INTPTLON": 93}
 _RECORD_IN_GEOGRAPHY, _RECORD_IN_COUNTS, _TOTAL = 7, 4, 5
 # All but the first are of people who are not Hispanic, so that they sum to the total.
+# The names are those of the ALARM Project's files.
 _GROUPS = {
-    "hispanic": 77,
+    "hisp": 77,
     "white": 80,
     "black": 81,
-    "american_indian": 82,
+    "aian": 82,
     "asian": 83,
-    "pacific_islander": 84,
-    "other_race": 85,
-    "two_or_more_races": 86,
+    "nhpi": 84,
+    "other": 85,
+    "two": 86,
 }
 # By the number in the file's name. The second counts those of voting age.
 _SEGMENTS = {
-    "00001": _GROUPS,
+    "00001": {f"pop_{group}": at for group, at in _GROUPS.items()},
     "00002": {"vap": _TOTAL} | {f"vap_{group}": at for group, at in _GROUPS.items()},
 }
 DEMOGRAPHIC_COLUMNS = tuple(column for columns in _SEGMENTS.values() for column in columns)

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
@@ -18,6 +19,7 @@ from districting.model.arrays import Bools, Ints
 from districting.model.join_report import Note
 
 TEXT = "string[pyarrow]"
+ROWS_TO_SAMPLE = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,10 +82,30 @@ class Table:
         shapes = None if self.shapes is None else self.shapes[wanted]
         return replace(self, rows=self.rows[wanted], shapes=shapes)
 
+    def reindexed(self, rows: pd.Index, index: pd.Index) -> "Table":
+        """Some of the rows, in the order given, under another index."""
+        at = self.rows.index.get_indexer(rows)
+        shapes = None if self.shapes is None else self.shapes[at]
+        return replace(self, rows=self.rows.iloc[at].set_axis(index), shapes=shapes)
+
+    @cached_property
+    def decimal_mark(self) -> str | None:
+        """The mark in those of the file's numbers that can be read in only one way."""
+        sample = self.rows.head(ROWS_TO_SAMPLE).to_numpy(object).ravel()
+        cells = pd.Series([cell.strip() for cell in sample if isinstance(cell, str)], dtype=TEXT)
+        fraction = r"[-+]?(\d+{0}(\d\d?|\d{{4,}})|(0|\d{{4,}}){0}\d+)"
+        marks = [m for m in ".," if cells.str.fullmatch(fraction.format(re.escape(m))).any()]
+        return marks[0] if len(marks) == 1 else None
+
+
+@lru_cache(maxsize=4096)
+def _plain(name: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name).casefold())
+
 
 def plain_name(name: object) -> str:
     """Lower case, without accents, spaces or punctuation."""
-    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", str(name)).casefold())
+    return _plain(str(name))
 
 
 def tidy_frame(frame: pd.DataFrame) -> pd.DataFrame:

@@ -4,29 +4,30 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
-import shapely
-from numpy.typing import NDArray
 
+from districting.data.census.counties import county_names, region_name
 from districting.data.files.crs import chosen_crs
-from districting.data.files.table import Table
+from districting.data.files.table import Table, among
+from districting.data.files.wkt import with_written_shapes
 from districting.data.join import columns
-from districting.data.join.counties import county_label, keep_counties
+from districting.data.join.counties import rows_in_counties
 from districting.data.join.counts import Counts, read_counts
-from districting.data.join.id_columns import find_ids
-from districting.data.join.keys import find_join
+from districting.data.join.keys import Join, find_join
 from districting.data.join.matching import join
+from districting.data.join.overlaps import find_outlines
+from districting.data.join.own_ids import find_ids
 from districting.data.join.places import Places, read_places
-from districting.data.phrases import quote, some
+from districting.data.join.points import unit_points
+from districting.data.join.population import Likeness, likeness
+from districting.data.join.preview import preview_join
+from districting.data.join.sheets import Reading, choose_sheet
+from districting.data.join.spelling import respell
+from districting.data.phrases import some
 from districting.geometry.borders import with_borders
-from districting.geometry.shapes import centroids
-from districting.model.adjacency import Adjacency
-from districting.model.arrays import Floats
+from districting.model import phrases
+from districting.model.errors import InputError
 from districting.model.join_report import JoinReport, Note
-from districting.model.phrases import counted
 from districting.model.units import Units
-
-# A table's point this many degrees outside its polygon's box is not simply imprecise.
-STRAY_DEGREES = 0.1
 
 
 @dataclass(frozen=True)
@@ -42,78 +43,118 @@ class Choices:
 
 
 def assemble(name: str, units: Table, people: Table | None, choices: Choices) -> Units:
-    if people is None:
-        key = people_key = find_ids(units, choices.id_column)
-    else:
-        key, people_key = find_join(units, people, choices.id_column, choices.population_id_column)
-    places = read_places(units, key, chosen_crs(choices.crs) if choices.crs else None)
-    if choices.county:
-        places = keep_counties(places, choices.county)
-        codes = sorted(set(places.ids.str[:5]))
-        name = f"{name}: {some([county_label(places, code) for code in codes], 3)}"
-    counts = read_counts(people or units, people_key, choices.population_column, places.ids)
-    places, population, join_notes = join(places, counts, choices.missing, one_file=people is None)
-
-    if people is not None and not (key.is_census and people_key.is_census):
-        message = f"Joined {quote(key.name)} of the units to {quote(people_key.name)} of the table."
-        join_notes.append(Note("key", message))
-
-    lonlat, point_notes = _points(places, None if people is None else counts)
-    extras = counts.extras.reindex(places.ids).reset_index(drop=True)
+    units = _located(choose_sheet(units, lambda sheet: _as_units(sheet, choices)))
     if people is not None:
-        own = columns.read_figures(units, [key.name, *extras]).loc[places.ids.index]
-        extras = pd.concat([extras, own.reset_index(drop=True)], axis=1)
-    ids, counties = places.ids.to_numpy(str), places.counties
-    file_notes = (*units.notes, *(people.notes if people else ()), *places.notes, *counts.notes)
+        people = choose_sheet(people, lambda sheet: _as_people(units, sheet, choices))
+    keys = _find_keys(units, people, choices)
+    wanted, key = units, keys.units
+    if choices.county:
+        rows, codes = rows_in_counties(units, key, choices.county)
+        wanted, key = units.keep(rows), replace(key, ids=key.ids[rows])
+        name = region_name(name, codes)
+    places = read_places(wanted, key, chosen_crs(choices.crs) if choices.crs else None)
+    counts = read_counts(people or units, keys.table, choices.population_column, places.ids)
+    places, counts, overlap_notes = _without_totals(places, counts)
+    places, population, join_notes = join(
+        places, counts, choices.missing, one_file=people is None, by_county=bool(choices.county)
+    )
+    lonlat, point_notes = unit_points(places, None if people is None else counts)
+    extras, attributes = _other_columns(places, counts, keys)
+    counties = places.counties
     loaded = Units(
         name=name,
-        ids=ids,
+        ids=places.ids.to_numpy(str),
         population=population.to_numpy(float, copy=True),
         lonlat=lonlat,
         shapes=places.shapes if places.are_polygons else None,
         counties=None if counties is None else counties.to_numpy(str),
+        county_names={} if counties is None else county_names(counties.unique()),
         extras=extras,
+        attributes=attributes,
+        water=None if counties is None else places.are_water & (population.to_numpy() == 0),
     )
     loaded = with_borders(loaded, places.given_borders)
-    notes = (*join_notes, *file_notes, *point_notes, *_link_notes(loaded.adjacency, ids))
-    return replace(loaded, report=JoinReport(notes))
+    file_notes = (*units.notes, *(people.notes if people else ()), *places.notes, *counts.notes)
+    notes = (*join_notes, *keys.notes, *file_notes, *overlap_notes, *point_notes)
+    preview = preview_join(loaded, keys, counts)
+    return replace(loaded, report=JoinReport((*notes, *_link_notes(loaded)), preview))
 
 
-def _points(places: Places, counts: Counts | None) -> tuple[Floats, list[Note]]:
-    """The population table's point where it gives one, and otherwise the centroid."""
-    if not places.are_polygons:
-        lonlat = shapely.get_coordinates(places.shapes)
-        lonlat[:, 0] -= 360 * np.trunc(lonlat[:, 0] / 180.000001)
-        return lonlat, []
-    if counts is None or counts.points is None:
-        return centroids(places.shapes), []
-    lonlat = counts.points.reindex(places.ids).to_numpy(float, copy=True)
-    given = (np.abs(lonlat) <= (180, 90)).all(axis=1) & lonlat.any(axis=1)
-    bounds = shapely.bounds(places.shapes)
-    outside = np.maximum(bounds[:, :2] - lonlat, lonlat - bounds[:, 2:]).max(axis=1)
-    stray = given & (outside > STRAY_DEGREES)
-    if stray.sum() >= given.sum() / 2:
-        message = f"The coordinates in {counts.name} are not in the units, so centroids are used."
-        return centroids(places.shapes), [Note("points", message, "warning")]
-    if not given.all():
-        lonlat[~given] = centroids(places.shapes[~given])
-    message = f"The table gives the points of {counted(given.sum(), 'unit')}."
-    notes = [Note("points", message + ("" if given.all() else " The rest use their centroids."))]
-    peopled = counts.population.reindex(places.ids).to_numpy() > 0
-    if ids := tuple(places.ids[stray & peopled]):
-        message = f"The table's point is far outside {counted(len(ids), 'unit')}: {some(ids)}."
-        notes.append(Note("stray-points", message, "warning", ids))
-    return lonlat, notes
+def _located(table: Table) -> Table:
+    """Polygons written in a column come before coordinates, which come before written points."""
+    has_coordinates = columns.find_point_columns(table, stand_ins=True) is not None
+    return with_written_shapes(table, points=not has_coordinates)
 
 
-def _link_notes(adjacency: Adjacency | None, ids: NDArray[np.str_]) -> list[Note]:
-    if adjacency is None:
+def _find_keys(units: Table, people: Table | None, choices: Choices) -> Join:
+    if people is not None:
+        return find_join(units, people, choices.id_column, choices.population_id_column)
+    key = find_ids(units, choices.id_column)
+    return Join(key, key)
+
+
+def _as_units(sheet: Table, choices: Choices) -> Reading:
+    if _located(sheet).shapes is None and not columns.find_point_columns(sheet, stand_ins=True):
+        return 0, None, ""
+    return 1 + _names_population(sheet, choices), None, phrases.counted(len(sheet.rows), "row")
+
+
+def _as_people(units: Table, sheet: Table, choices: Choices) -> Reading:
+    """A sheet serves if it has rows for most units, and better if it names a population."""
+    keys = _find_keys(units, sheet, choices)
+    known = keys.units.ids.drop_duplicates()
+    matched = among(known, respell(keys.table.ids, known)[0]).mean()
+    if not matched:
+        return 0, None, ""
+    merit = 1 + 2 * (matched > 0.5) + _names_population(sheet, choices)
+    try:
+        counts = read_counts(sheet, keys.table, choices.population_column, known)
+    except InputError:
+        return merit, None, ""
+    population = counts.population.reindex(known)
+    return merit, population, phrases.people(population.sum())
+
+
+def _names_population(sheet: Table, choices: Choices) -> bool:
+    if choices.population_column:
+        return sheet.find(choices.population_column) is not None
+    return min(map(likeness, sheet.columns)) < Likeness.SILENT
+
+
+def _without_totals(places: Places, counts: Counts) -> tuple[Places, Counts, list[Note]]:
+    """Without the units that are the totals or outlines of others."""
+    if (is_total := among(places.ids, counts.totals)).any():
+        places = places.keep(~is_total)
+    outlines, notes = find_outlines(places, counts.population.reindex(places.ids).to_numpy(float))
+    if outlines.any():
+        population = counts.population.drop(places.ids[outlines], errors="ignore")
+        places, counts = places.keep(~outlines), replace(counts, population=population)
+    return places, counts, notes
+
+
+def _other_columns(places: Places, counts: Counts, keys: Join) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The figures, and the text and codes, of both files, with one row a unit."""
+    ids = pd.Index(places.ids)
+    figures = columns.read_figures(counts.table, [counts.column, *keys.table.name.split(" + ")])
+    texts = columns.read_attributes(counts.table, [counts.column, *figures])
+    figures, texts = figures.reindex(ids), texts.reindex(ids, fill_value="")
+    if keys.units is not keys.table:
+        own = places.table.reindexed(places.ids.index, ids)
+        own_figures = columns.read_figures(own, keys.units.name.split(" + "))
+        own_texts = columns.read_attributes(own, own_figures)
+        figures = figures.join(own_figures.drop(columns=figures.columns, errors="ignore"))
+        texts = own_texts.join(texts.drop(columns=own_texts.columns, errors="ignore"))
+    return figures.reset_index(drop=True), texts.reset_index(drop=True)
+
+
+def _link_notes(units: Units) -> list[Note]:
+    if units.adjacency is None:
         return [Note("no-borders", "Points have no borders, so contiguity does not apply.")]
-    if not len(adjacency.links):
+    if not len(units.adjacency.links):
         return []
-    pairs = ids[adjacency.links].tolist()
+    pairs = units.ids[units.adjacency.links].tolist()
     message = (
-        f"Linked {counted(len(pairs), 'island group')} by the shortest crossing: "
+        f"Linked {phrases.counted(len(pairs), 'island group')} by the shortest crossing: "
         f"{some((' to '.join(pair) for pair in pairs), 3)}."
     )
     return [Note("islands", message, ids=tuple(np.unique(pairs).tolist()))]

@@ -1,4 +1,4 @@
-"""Finding the columns of population, of coordinates, and of other figures."""
+"""Finding the columns of coordinates, of figures, and of text and codes."""
 
 from collections.abc import Collection
 
@@ -7,24 +7,6 @@ from pandas.api.types import is_numeric_dtype
 
 from districting.data.files.numbers import read_numbers, try_numbers
 from districting.data.files.table import Table, as_text
-from districting.data.phrases import must_choose, quote
-from districting.model.join_report import Note
-
-TOTAL_POPULATION = (
-    r"(tot(al)?)?(pop|population|persons|people|residents|inhabitants)(tot(al)?)?\d*"
-    # The total's code in the decennial tables, the ACS, American FactFinder and NHGIS.
-    r"|p0010001|p001001|p1001n|b0100[13](001e?|e001|e1)|s0101c01001e|dp050001e"
-    r"|hd01vd01|d001|u7[bh]001|h7v001"
-)
-POPULATION_LIKE = (
-    rf"{TOTAL_POPULATION}|.*"
-    r"(pop(?!lar)|people|persons|resident|habitant|einwohner|bevolk|poblacion|inwoner).*"
-)
-# A part of the population, or a rate, is never taken without being asked for.
-_NOT_A_TOTAL = (
-    r".*(white|black|asian|hisp|latin|male|vot|vap|adult|child|over|under|age|citizen"
-    r"|dens|pct|perc|share|rate|moe|sq|chang|income|median|mean).*"
-)
 
 _POINT_NAMES = (("longitude", "latitude"), ("lon|long|lng", "lat"), ("x", "y"))
 # Interior points and centroids, which are of use only where there are no polygons.
@@ -35,51 +17,22 @@ _STAND_IN_POINT_NAMES = (
     ("easting", "northing"),
 )
 COORDINATE = "|".join(name for pair in _POINT_NAMES + _STAND_IN_POINT_NAMES[:2] for name in pair)
+SIZE = r"a(land|water)\d*|shape.*"
+# Longer texts are descriptions and shapes, which name no group.
+LONGEST_ATTRIBUTE = 200
 
 _CENSUS_MISSING = [-111_111_111 * digit for digit in (2, 3, 5, 6, 8, 9)]
-# Codes, sizes and margins of error: numbers that mean nothing when they are added up.
-_NOT_A_FIGURE = (
-    rf"{COORDINATE}|(.*geoid.*|(object|f|g|o)?id|index|column1|unnamed0|geocode|fips|name|year"
+# Numbers that mean nothing when they are added up: places, sizes and margins of error, and codes.
+_MEASURE = (
+    rf"{COORDINATE}|label[xy]|(a(rea)?(land|wate?r)|shape.*|boundary(node|perim)"
+    r"|[a-z]\d{5}(\d{3}(m|ma|ea)|m\d{3})|hd02vd|moe|a[a-z0-9]{3}m\d{3})\d*"
+)
+_CODE = (
+    r"(.*geoid.*|(object|f|g|o)?id|index|column1|unnamed0|geocode|fips|name|year"
     r"|(state|county|tract|blkgrp|block|blockgroup|cousub|place|region|division)(fp|ce|ns|cc|a)?"
     r"|sumlev|geovar|geocomp|chariter|cifsn|logrecno|basename|lsadc?|cbsa|memi|csa|metdiv|nmemi"
-    r"|c?necta(div)?|cd|sld[ul]|vtd|zcta|puma|sd(elm|sec|uni)|a(rea)?(land|wate?r)|area"
-    r"|shape.*|boundary(node|perim)|[a-z]\d{5}(\d{3}(m|ma|ea)|m\d{3})|hd02vd|moe"
-    r"|a[a-z0-9]{3}m\d{3})\d*"
+    r"|c?necta(div)?|cd|sld[ul]|vtd|zcta|puma|sd(elm|sec|uni)|area)\d*"
 )
-
-
-def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str, list[Note]]:
-    if wanted is not None:
-        return table.require(wanted, "population_column"), []
-    totals = [name for name in table.matching(TOTAL_POPULATION) if name != id_name]
-    not_totals = table.matching(_NOT_A_TOTAL)
-    names = totals or [
-        name
-        for name in table.matching(POPULATION_LIKE)
-        if name not in (id_name, *not_totals) and try_numbers(table, name) is not None
-    ]
-    if names and all(_same_numbers(table, names[0], other) for other in names[1:]):
-        return names[0], []
-    if names:
-        cause = f"Several columns of {table.name} could be the population."
-        raise must_choose(cause, "population_column", names)
-
-    figures = list(read_figures(table, [id_name]))
-    if len(figures) == 1 and table.shapes is None and figures[0] not in not_totals:
-        message = (
-            f"{quote(figures[0])}, the only column of figures in {table.name}, was taken as the "
-            "population. If it is not, give a table that has one."
-        )
-        return figures[0], [Note("guessed", message, "warning")]
-    cause = f"No column of {table.name} is named like a population."
-    if table.shapes is not None:
-        cause += " Give a table of population with --population."
-    raise must_choose(cause, "population_column", figures)
-
-
-def _same_numbers(table: Table, one: str, other: str) -> bool:
-    numbers = try_numbers(table, one)
-    return numbers is not None and numbers.equals(try_numbers(table, other))
 
 
 def find_point_columns(table: Table, *, stand_ins: bool) -> tuple[str, str] | None:
@@ -96,13 +49,21 @@ def read_points(table: Table, names: tuple[str, str], *, degrees: bool = True) -
 
 def read_figures(table: Table, used: Collection[str]) -> pd.DataFrame:
     """The other columns that can be totalled by district, such as race or votes."""
-    skipped = {*used, *table.matching(_NOT_A_FIGURE), table.own_index}
+    skipped = {*used, *table.matching(f"{_MEASURE}|{_CODE}"), table.own_index}
     figures = {}
     for name in table.columns:
         numbers = None if name in skipped else try_numbers(table, name)
         if numbers is not None and not _has_leading_zeros(table.rows[name]):
             figures[name] = numbers.mask(numbers.isin(_CENSUS_MISSING))
     return pd.DataFrame(figures, index=table.rows.index)
+
+
+def read_attributes(table: Table, used: Collection[str]) -> pd.DataFrame:
+    """The columns of names and codes, as text."""
+    skipped = {*used, *table.matching(_MEASURE), table.own_index}
+    texts = {name: as_text(table.rows[name]) for name in table.columns if name not in skipped}
+    kept = {name: t for name, t in texts.items() if 0 < t.str.len().mean() <= LONGEST_ATTRIBUTE}
+    return pd.DataFrame(kept, index=table.rows.index)
 
 
 def _has_leading_zeros(values: pd.Series) -> bool:

@@ -1,27 +1,35 @@
-"""Naming counties, and keeping only some of them."""
+"""The counties that Census IDs begin with, and keeping only some of them."""
 
-import re
 from collections.abc import Sequence
 
-from districting.data.files.table import as_text, plain_name
-from districting.data.join.places import Places
-from districting.data.phrases import quote, some
+import pandas as pd
+
+from districting.data.census import geoids
+from districting.data.census.counties import choose_counties, county_names
+from districting.data.files.table import Table
+from districting.data.join.id_columns import IdColumn
+from districting.model.arrays import Bools
 from districting.model.errors import InputError
 
 CountyChoice = str | int | Sequence[str | int]
 
-
-def county_names(places: Places) -> dict[str, str]:
-    """By code. The Census Bureau's cartographic files have them from 2020 on."""
-    column, counties = places.table.find("NAMELSADCO"), places.counties
-    if column is None or counties is None:
-        return {}
-    return dict(zip(counties, as_text(places.table.rows[column])[counties.index], strict=True))
+# A county, a town, or a precinct, whose code may have letters. A place's ID has no county.
+_WITHIN_A_COUNTY = r"\d{5}(\d{5}|.{6})?"
 
 
-def county_label(places: Places, code: str) -> str:
-    name = county_names(places).get(code)
-    return f"{quote(name)} ({code})" if name else f"county {code}"
+def county_codes(ids: pd.Series, is_census: bool) -> pd.Series | None:
+    """Each ID's county. Those of other lengths than a tract's must name real ones."""
+    codes = ids.str[: geoids.COUNTY_LENGTH]
+    if geoids.geoid_length(ids):
+        return codes
+    if not is_census or not ids.str.fullmatch(_WITHIN_A_COUNTY).all():
+        return None
+    return codes if len(county_names(codes.unique())) == codes.nunique() else None
+
+
+def county_label(code: str) -> str:
+    name = county_names([code]).get(code)
+    return f"{name} ({code})" if name else f"county {code}"
 
 
 def listed_counties(choice: CountyChoice | None) -> list[str]:
@@ -29,29 +37,13 @@ def listed_counties(choice: CountyChoice | None) -> list[str]:
     return [part.strip() for item in items for part in str(item).split(",") if part.strip()]
 
 
-def keep_counties(places: Places, wanted: list[str]) -> Places:
-    """Each county is a code of five digits, its last three, or a name."""
-    counties = places.counties
-    if counties is None:
+def rows_in_counties(table: Table, key: IdColumn, wanted: list[str]) -> tuple[Bools, list[str]]:
+    """The rows in the counties that are wanted, by code or name, and those counties' codes."""
+    codes = county_codes(key.ids[key.ids.str.match(r"\d")], key.is_census)
+    if codes is None or codes.empty:
         raise InputError(
-            f"The IDs of {places.table.name} are not Census IDs, so they name no county. "
+            f"The IDs of {table.name} are not Census IDs, so they name no county. "
             "Leave out --county."
         )
-    codes, names = sorted(counties.unique()), county_names(places)
-    chosen = []
-    for text in wanted:
-        found = [code for code in codes if _is_called(text, code, names.get(code, ""))]
-        if len(found) != 1:
-            raise InputError(
-                f"{places.table.name} has {'several counties' if found else 'no county'} "
-                f"{quote(text)}. Set --county to a code: {some(found or codes, 8)}."
-            )
-        chosen += found
-    return places.keep(counties.isin(chosen).to_numpy(bool))
-
-
-def _is_called(text: str, code: str, name: str) -> bool:
-    if text.isdecimal():
-        return text.zfill(3) == code[2:] or text.zfill(5) == code
-    short = re.sub(r" (County|Parish|Borough|Municipio|city|Planning Region)$", "", name)
-    return bool(name) and plain_name(text) in (plain_name(name), plain_name(short))
+    chosen = choose_counties(codes.unique(), wanted, table.name)
+    return key.ids.str[: geoids.COUNTY_LENGTH].isin(chosen).to_numpy(bool), chosen

@@ -2,83 +2,95 @@
 
 from dataclasses import dataclass, field
 
-import numpy as np
 import pandas as pd
 
 from districting.data.census import geoids
 from districting.data.files.numbers import read_numbers
-from districting.data.files.table import Table, as_text
+from districting.data.files.table import Table, among, as_text
 from districting.data.join import columns
 from districting.data.join.id_columns import IdColumn
+from districting.data.join.population import find_population
+from districting.data.join.spelling import respell
+from districting.data.join.totals import find_totals
 from districting.data.phrases import quote, some
 from districting.model.errors import InputError
 from districting.model.join_report import Note
 from districting.model.phrases import counted, people
 
 COUNTY_SUMMARY_LEVEL = "050"
-_TOTAL_ROW = r"(?i)|(grand |state |sub)?totals?:?|sum|all"
 
 
 @dataclass(frozen=True, eq=False)
 class Counts:
-    """Everything is indexed by ID.
-
+    """
     Attributes:
-        name: What to call the table in messages.
-        population: NaN where the table says that it is missing.
-        points: x and y, where the table gives them.
+        population: By ID, for every row. NaN where the table says that it is missing.
+        table: The row of each unit that has one, indexed by the unit's ID.
+        written_ids: By a unit's ID, how the table spells it.
+        totals: The IDs of rows that were left out as totals.
         county_totals: From the table's rows for whole counties, if it has any.
     """
 
-    name: str
     column: str
     population: pd.Series
-    extras: pd.DataFrame
-    points: pd.DataFrame | None = None
+    table: Table
+    written_ids: pd.Series
+    totals: pd.Series
     county_totals: dict[str, float] = field(default_factory=dict)
     notes: tuple[Note, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return self.table.name
+
+    @property
+    def points(self) -> pd.DataFrame | None:
+        """By a unit's ID, its x and y, where the table gives them."""
+        names = columns.find_point_columns(self.table, stand_ins=False)
+        try:
+            return columns.read_points(self.table, names) if names else None
+        except InputError:
+            return None  # Columns called X and Y need not be coordinates.
 
 
 def read_counts(table: Table, key: IdColumn, column: str | None, known: pd.Series) -> Counts:
     """The rows of a table, with IDs spelt as the `known` IDs of the units are."""
     geoids.refuse_ruined(key.ids, key.name, table)
-    column, notes = columns.find_population(table, column, key.name)
-    ids = geoids.respell(key.ids, known)
-    population = read_numbers(table, column)
-    population = population.mask(population < 0)
-
+    ids, respelt = respell(key.ids, known)
     wanted, county_rows = _rows_at_level(table, key, ids, known)
+    is_unit = among(ids, known) & wanted
+    own_rows = table.keep(is_unit & ~ids.where(is_unit).duplicated()) if is_unit.any() else table
+    column, notes = find_population(own_rows, column, key.name)
+    # Words in other rows are headings and footnotes.
+    population = read_numbers(table, column, required=is_unit)
+    population = population.mask(population < 0)
     county_totals = population[county_rows].set_axis(key.ids[county_rows]).dropna().to_dict()
-    wanted &= ~is_total_row(ids, population)
-    nameless = wanted & (ids == "")
+
+    table, ids, population = table.keep(wanted), ids[wanted], population[wanted]
+    is_unit = is_unit[wanted].to_numpy()
+    is_total, total_notes = find_totals(table, ids, population, is_unit)
+    nameless = (ids == "").to_numpy(bool) & ~is_total
     if (lost := population[nameless].sum()) > 0:
         raise InputError(
             f"{table.name} has {counted(nameless.sum(), 'row')} with {people(lost)} but no ID in "
             f"column {quote(key.name)}. Fill in the IDs, or delete those rows."
         )
-    wanted &= ~nameless
-    table, ids, population = table.keep(wanted), ids[wanted], population[wanted]
-
-    points = _read_points(table)
-    extras = columns.read_figures(table, [column, *key.name.split(" + ")])
-    first = ~ids.duplicated().to_numpy()
-    notes += _check_repeats(table, ids, pd.concat([population, points, extras], axis=1), known)
-    index = pd.Index(ids[first], name=None)
+    kept = ~is_total & ~nameless
+    once, repeat_notes = _one_row_each(table, ids[kept], population[kept], known)
+    rows = once[among(ids[once], known)]
+    index = pd.Index(ids[rows], name=None)
+    if respelt:
+        message = f"Matched {counted(len(respelt), 'ID')} by another spelling: {some(respelt, 3)}."
+        notes.append(Note("respelt", message))
     return Counts(
-        table.name,
         column,
-        population[first].set_axis(index),
-        extras[first].set_axis(index),
-        None if points is None else points[first].set_axis(index),
+        population[once].set_axis(pd.Index(ids[once], name=None)),
+        table.reindexed(rows, index),
+        key.ids[rows].set_axis(index),
+        ids[is_total],
         county_totals,
-        tuple(notes),
+        (*notes, *total_notes, *repeat_notes),
     )
-
-
-def is_total_row(ids: pd.Series, population: pd.Series) -> pd.Series:
-    """A spreadsheet's last line, which is labelled Total or not at all, and sums the others."""
-    labelled = ids.str.fullmatch(_TOTAL_ROW).astype(bool)
-    return labelled & np.isclose(population, population[~labelled].sum(), rtol=1e-9)
 
 
 def _rows_at_level(
@@ -92,31 +104,35 @@ def _rows_at_level(
     level = written.str[:3].where(written.str.match(geoids.PREFIX), "")
     if level.nunique() < 2 or (level == "").mean() > 0.5:
         return everything, ~everything
-    matches = ids.isin(known).groupby(level).sum()
+    matches = pd.Series(among(ids, known), ids.index).groupby(level).sum()
     best = matches.idxmax() if matches.any() else level.mode().iloc[0]
     return (level == best).astype(bool), (level == COUNTY_SUMMARY_LEVEL).astype(bool)
 
 
-def _read_points(table: Table) -> pd.DataFrame | None:
-    names = columns.find_point_columns(table, stand_ins=False)
-    try:
-        return columns.read_points(table, names) if names else None
-    except InputError:
-        return None  # Columns called X and Y need not be coordinates.
-
-
-def _check_repeats(
-    table: Table, ids: pd.Series, values: pd.DataFrame, known: pd.Series
-) -> list[Note]:
-    repeated = ids.duplicated()
+def _one_row_each(
+    table: Table, ids: pd.Series, population: pd.Series, known: pd.Series
+) -> tuple[pd.Index, list[Note]]:
+    """The row that stands for each ID. Those of a unit must agree."""
+    repeated = ids.duplicated(keep=False)
     if not repeated.any():
-        return []
-    same = pd.concat([ids, values], axis=1, ignore_index=True).duplicated()
-    conflicts = ids[repeated & ~same & ids.isin(known)].unique()
-    if len(conflicts):
+        return ids.index, []
+    rows = pd.DataFrame({"id": ids, "people": population})[repeated]
+    if table.shapes is None:
+        # Rows with the same people but other figures are not copies, and may need adding up.
+        own = table.reindexed(rows.index, rows.index)
+        rows = rows.join(columns.read_figures(own, ()).add_prefix(" "))
+    else:
+        # A unit's islands may carry none of its people.
+        rows = rows.sort_values("people", ascending=False, kind="stable")
+        rows = rows[~rows.id.duplicated() | (rows.people > 0)]
+    different = rows.drop_duplicates().id
+    if len(conflicts := different[different.duplicated() & among(different, known)].unique()):
         raise InputError(
             f"{table.name} has conflicting rows for {counted(len(conflicts), 'ID')}: "
             f"{some(conflicts)}. Keep one row for each, or choose another column of IDs."
         )
-    message = f"{counted(repeated.sum(), 'repeated row')} of {table.name} counted once."
-    return [Note("repeated", message, ids=tuple(sorted(ids[repeated].unique())))]
+    chosen = rows.id.drop_duplicates()
+    spare = repeated.sum() - len(chosen)
+    message = f"{counted(spare, 'repeated row')} of {table.name} counted once."
+    once = ids.index[~repeated].union(chosen.index)
+    return once, [Note("repeated", message, ids=tuple(sorted(chosen)))]

@@ -1,44 +1,69 @@
-"""Finding the column that names each unit."""
+"""Finding the columns that could hold IDs, and telling them from counters of rows."""
 
+import re
 from dataclasses import dataclass
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_float_dtype
 
 from districting.data.census import geoids
-from districting.data.files.numbers import try_numbers
-from districting.data.files.table import Table
-from districting.data.join.columns import COORDINATE, POPULATION_LIKE
-from districting.data.phrases import must_choose
+from districting.data.files.table import Table, as_text, plain_name
+from districting.data.join.columns import COORDINATE, SIZE
+from districting.data.join.population import POPULATION_LIKE
+from districting.data.join.spelling import Spellings
 
 CENSUS_ID = (
     r"(aff)?geoid(fq)?\d*|geocode|gisjoin|fips(code)?|(census)?(tract|block|blockgroup|bg)"
     r"(geoid|id|fips)\d*"
 )
-_ROW_NUMBER = r"(object|ogcf|f|o|g)id\d*|index|level0|column1|unnamed0"
-# From the surest sign of an ID to the weakest.
-_ID_NAMES = (
-    "id",
-    r".*(id|code|key|fips)\d*",
-    r"(unit|ward|precinct|zone|tract|block|area|vtd|county)(no|num|number|name)?\d*|name\d*",
+ROW_NUMBER = r"(object|ogcf|f|o|g)id\d*|index|level0|column1|unnamed0"
+_COUNTER = (
+    rf"{ROW_NUMBER}|(cartodb|row|rec|record|line)(id|no|num|number)?|idx|counter|s[lr]?no|lfdnr"
+    r"|serial.*|seq.*|(sort)?order|sort|position|.*rank(ing)?\d*|rank.*|rang|platz|"
+)
+KIND_OF_UNIT = (
+    "unit|ward|precinct|pct|zone|tract|block|area|vtd|county|district|division|town|region|sector"
+    "|neighbou?rhood|bezirk|kreis|gemeinde|quartier|commune|wijk|buurt|distrito|seccion|barrio"
 )
 
 
 @dataclass(frozen=True, eq=False)
 class IdColumn:
+    """Its name joins those of its columns with " + " where it is made of several."""
+
     name: str
     ids: pd.Series
     is_census: bool = False
 
-    @property
+    @cached_property
+    def spellings(self) -> Spellings:
+        return Spellings(self.ids)
+
+    @cached_property
     def is_unique(self) -> bool:
-        return bool(self.ids[self.ids != ""].is_unique and (self.ids != "").mean() > 0.5)
+        given = self.ids[self.ids != ""]
+        return bool(2 * len(given) > len(self.ids) and given.is_unique)
+
+    @property
+    def is_named_like_ids(self) -> bool:
+        return self.is_census or _is_id_name(self.name)
+
+    @cached_property
+    def runs_with_the_rows(self) -> bool:
+        """Whether it is 0, 1, 2 or 1, 2, 3 and so on, but for rows with no number."""
+        numbers = self.ids[self.ids.str.fullmatch(r"\d{1,8}")].astype("int64").to_numpy()
+        is_most = 2 * len(numbers) > len(self.ids)
+        return bool(is_most and numbers[0] <= 1 and (np.diff(numbers) == 1).all())
 
 
 def named_ids(table: Table, name: str) -> IdColumn:
     ids = geoids.clean_ids(table.rows[name])
-    is_census = name in table.matching(CENSUS_ID + "|(census)?(tract|block)")
-    return IdColumn(name, geoids.restore_zeros(ids) if is_census else ids, is_census)
+    if name not in table.matching(CENSUS_ID + "|(census)?(tract|block)"):
+        return IdColumn(name, ids)
+    are_tracts = bool(table.matching(r".*tract.*"))
+    return IdColumn(name, geoids.restore_zeros(ids, are_tracts=are_tracts), is_census=True)
 
 
 def census_ids(table: Table) -> list[IdColumn]:
@@ -48,79 +73,69 @@ def census_ids(table: Table) -> list[IdColumn]:
     whole = [column for column in found if not geoids.ruined(column.ids)]
     if not any(column.is_unique for column in whole) and (parts := geoids.ids_from_parts(table)):
         whole.append(IdColumn(*parts, is_census=True))
-    found = [column for column in whole if not _is_category(column, table)] if whole else found
+    found = [column for column in whole if not is_category(column, table)] if whole else found
     finest = max((column.ids.nunique() for column in found), default=0)
-    return _distinct([column for column in found if column.ids.nunique() == finest])
+    return distinct([column for column in found if column.ids.nunique() == finest])
 
 
-def find_ids(table: Table, wanted: str | None) -> IdColumn:
-    """The column that names the units of a file that needs no join."""
-    if wanted is not None:
-        return named_ids(table, table.require(wanted, "id_column"))
-    found = census_ids(table) or _likeliest(table)
-    if len(found) > 1:
-        names = [column.name for column in found if column.name in table.columns]
-        raise must_choose(f"Several columns of {table.name} could be IDs.", "id_column", names)
-    if found:
-        return found[0]
-    return IdColumn("row number", geoids.clean_ids(table.rows.index.to_series() + 1))
+def possible_ids(table: Table) -> list[IdColumn]:
+    return [named_ids(table, name) for name in usable_columns(table, fractions=True)]
 
 
-def _likeliest(table: Table) -> list[IdColumn]:
-    row_numbers = row_number_columns(table)
-    usable = [name for name in _usable(table) if name not in row_numbers]
-    once = _first_copies(table)
-
-    def unique(names: list[str]) -> list[IdColumn]:
-        columns = (named_ids(table, name) for name in names)
-        return _distinct([c for c in columns if IdColumn(c.name, c.ids[once]).is_unique])
-
-    for name in table.matching("id"):
-        geoids.refuse_ruined(named_ids(table, name).ids, name, table)
-    for pattern in _ID_NAMES:
-        names = [name for name in table.matching(pattern) if name in usable]
-        if pattern == "id" and names and not _is_category(named_ids(table, names[0]), table):
-            return [named_ids(table, names[0])]
-        if found := unique(names):
-            return found
-    words = [name for name in usable if try_numbers(table, name) is None]
-    return unique(words) or unique(row_numbers[::-1])[:1]
-
-
-def row_number_columns(table: Table) -> list[str]:
-    return [*table.matching(_ROW_NUMBER), *filter(None, [table.own_index])]
+def is_counter(column: IdColumn, table: Table) -> bool:
+    """Row numbers and ranks match any other numbering, whatever the units are."""
+    if column.name == table.own_index:
+        # GeoJSON features and a graph's nodes may have real IDs as their own.
+        is_suspect = column.name != "id" and (table.shapes is None or column.runs_with_the_rows)
+    elif plain_name(column.name) == "column1":
+        is_suspect = table.has_header and column.runs_with_the_rows
+    else:
+        is_suspect = bool(re.fullmatch(_COUNTER, plain_name(column.name)))
+    return is_suspect and bool(column.ids.str.fullmatch(r"|0|[1-9]\d{0,6}").mean() > 0.5)
 
 
 def has_geoids(found: list[IdColumn]) -> bool:
     return any(column.ids.str.fullmatch(r"\d{11,15}").any() for column in found)
 
 
-def possible_ids(table: Table) -> list[IdColumn]:
-    return [named_ids(table, name) for name in _usable(table)]
+def _is_id_name(name: str) -> bool:
+    pattern = rf".*(id|code?|key|fips|name|cd|nm)\d*|.*({KIND_OF_UNIT}).*"
+    return bool(re.fullmatch(pattern, plain_name(name)))
 
 
-def _is_category(column: IdColumn, table: Table) -> bool:
+def is_category(column: IdColumn, table: Table) -> bool:
     """Such as the county of each ward, or the Id of 0 that ArcGIS gives every row."""
     twice = 2 * column.ids.nunique()
-    return bool(twice < len(column.ids) and twice < _first_copies(table).sum())
+    return bool(twice < len(column.ids) and twice < len(without_copies(column, table).ids))
 
 
-def _first_copies(table: Table) -> pd.Series:
-    """A row that is repeated whole must not make its ID look like a category."""
-    return ~table.rows.astype(str).duplicated().reindex(table.rows.index, fill_value=False)
+def without_copies(column: IdColumn, table: Table) -> IdColumn:
+    """The IDs without rows that are repeated whole, which must not make them look a category."""
+    suspects = table.rows[column.ids.duplicated(keep=False)]
+    for name in table.columns:
+        suspects = suspects[as_text(suspects[name]).duplicated(keep=False)]
+    return IdColumn(column.name, column.ids.drop(suspects.index[suspects.astype(str).duplicated()]))
 
 
-def _usable(table: Table) -> list[str]:
-    """Columns that are not plainly something other than an ID."""
-    other = table.matching(f"{COORDINATE}|{POPULATION_LIKE}|a(land|water)\\d*|shape.*")
+def usable_columns(table: Table, *, fractions: bool = False) -> list[str]:
+    """Those that are not plainly something other than an ID.
+
+    Args:
+        fractions: Allow numbers such as tract 101.02, under a name that says that they are IDs.
+    """
+    other = table.matching(f"{COORDINATE}|{POPULATION_LIKE}|{SIZE}")
     return [
         name
         for name, values in table.rows.items()
-        if name not in other and not (is_float_dtype(values) and (values % 1 > 0).any())
+        if name not in other and ((fractions and _is_id_name(name)) or not _has_fractions(values))
     ]
 
 
-def _distinct(columns: list[IdColumn]) -> list[IdColumn]:
+def _has_fractions(values: pd.Series) -> bool:
+    return bool(is_float_dtype(values) and (values % 1 > 0).any())
+
+
+def distinct(columns: list[IdColumn]) -> list[IdColumn]:
     kept: list[IdColumn] = []
     for column in columns:
         if not any(column.ids.equals(other.ids) for other in kept):

@@ -1,91 +1,145 @@
 """Finding the pair of columns in which two tables hold the same IDs."""
 
-import pandas as pd
+from dataclasses import dataclass, replace
 
 from districting.data.census import geoids
-from districting.data.files.table import Table, plain_name
+from districting.data.errors import AmbiguousColumn
+from districting.data.files.table import Table, among
+from districting.data.join.evidence import Pairing, best_pairings
 from districting.data.join.id_columns import (
     IdColumn,
     census_ids,
     has_geoids,
-    named_ids,
+    is_counter,
     possible_ids,
-    row_number_columns,
 )
-from districting.data.phrases import must_choose
+from districting.data.join.split_ids import chosen_ids, combined_ids, shared_ids
+from districting.data.phrases import must_choose, quote, some
+from districting.model.join_report import Note
+
+
+@dataclass(frozen=True, eq=False)
+class Join:
+    """The IDs of the units and of the table, which are the same column where there is one file.
+
+    Attributes:
+        is_doubtful: Nothing but two numberings says that they belong together.
+    """
+
+    units: IdColumn
+    table: IdColumn
+    is_doubtful: bool = False
+
+    @property
+    def notes(self) -> list[Note]:
+        if self.units is self.table or (self.units.is_census and self.table.is_census):
+            return []
+        message = f"Joined {quote(self.units.name)} of the units to {quote(self.table.name)} of "
+        if self.is_doubtful:
+            doubt = "Both are plain numbers, so check that they number the units alike."
+            return [Note("key", f"{message}the table. {doubt}", "warning")]
+        return [Note("key", f"{message}the table.")]
 
 
 def find_join(
     units: Table, counts: Table, wanted: str | None, wanted_in_counts: str | None
-) -> tuple[IdColumn, IdColumn]:
+) -> Join:
     """The columns of the boundaries and of the population table that hold the same IDs."""
     if wanted and not units.find(wanted) and counts.find(wanted):
         wanted, wanted_in_counts = None, wanted_in_counts or wanted
     if wanted and not wanted_in_counts:
         wanted_in_counts = counts.find(wanted)
-    left = [named_ids(units, units.require(wanted, "id_column"))] if wanted else census_ids(units)
+    left = [chosen_ids(units, wanted, "id_column")] if wanted else census_ids(units)
     right = census_ids(counts)
     if wanted_in_counts:
-        right = [named_ids(counts, counts.require(wanted_in_counts, "population_id_column"))]
-    pairs = best_pairs(left, right)
+        right = [chosen_ids(counts, wanted_in_counts, "population_id_column")]
     # Census IDs that do not match are of another level, place or year, which the join explains.
-    if not pairs and not (has_geoids(left) and has_geoids(right)):
-        all_left = left if wanted else left + [c for c in possible_ids(units) if c.is_unique]
-        all_right = right if wanted_in_counts else right + possible_ids(counts)
-        pairs = _best_by_value(all_left, all_right, units, counts)
-    if len(pairs) > 1:
-        _refuse_several(pairs, units, counts)
-    if pairs:
-        return pairs[0]
+    is_settled = bool(wanted and wanted_in_counts) or (has_geoids(left) and has_geoids(right))
+    found = [] if is_settled and len(left) == len(right) == 1 else best_pairings(left, right)
+    if not found and not is_settled:
+        found = _by_value(units, counts, left, right, fixed=(bool(wanted), bool(wanted_in_counts)))
+    if len(found) > 1:
+        raise _several(found, units, counts)
+    if found:
+        is_doubtful = not (found[0].evidence or found[0].is_confirmed or wanted or wanted_in_counts)
+        return _with_proved_zeros(Join(found[0].left, found[0].right, is_doubtful))
     if left and right:
-        return left[0], right[0]
+        return _with_proved_zeros(Join(left[0], right[0]))
     for column in possible_ids(counts):
         geoids.refuse_ruined(column.ids, column.name, counts)
         if left and geoids.geoid_length(column.ids):
-            return left[0], column
-    cause = f"No column of {counts.name} has the IDs of {units.name}."
-    raise must_choose(cause, "population_id_column", counts.columns)
+            return Join(left[0], column)
+    raise _no_join(units, counts, right if wanted_in_counts else [])
 
 
-def _best_by_value(
-    left: list[IdColumn], right: list[IdColumn], units: Table, counts: Table
-) -> list[tuple[IdColumn, IdColumn]]:
-    """Row numbers match by accident, so they are tried last, and a table's own never."""
-    right = [c for c in right if c.name != counts.own_index or not _counts_rows(c)]
-    pairs = best_pairs(
-        [column for column in left if column.name not in row_number_columns(units)],
-        [column for column in right if column.name not in row_number_columns(counts)],
+def _by_value(
+    units: Table,
+    counts: Table,
+    left: list[IdColumn],
+    right: list[IdColumn],
+    fixed: tuple[bool, bool],
+) -> list[Pairing]:
+    """Any columns but counters, and then IDs that are split over several."""
+    ours = left if fixed[0] else left + candidates(units)
+    theirs = right if fixed[1] else right + candidates(counts)
+    found = best_pairings(ours if fixed[0] else _naming_units(ours), theirs)
+    if found and len(found[0].pairs) == found[0].matches:
+        return found
+    our_shared, their_shared = shared_ids(ours, theirs)
+    ours = ours + combined_ids(units, ours) + our_shared
+    theirs = theirs + combined_ids(counts, theirs) + their_shared
+    whole = best_pairings([c for c in ours if c.is_unique], [c for c in theirs if c.is_unique])
+    is_better = whole and (not found or len(whole[0].pairs) > len(found[0].pairs))
+    return whole if is_better else found
+
+
+def candidates(table: Table) -> list[IdColumn]:
+    return [column for column in possible_ids(table) if not is_counter(column, table)]
+
+
+def _naming_units(columns: list[IdColumn]) -> list[IdColumn]:
+    """An ID may be on several polygons. One on most of them, beside a finer ID, is a group's."""
+    has_finer = any(
+        c.is_unique and c.is_named_like_ids and not c.runs_with_the_rows for c in columns
     )
-    if pairs and geoids.respell(pairs[0][1].ids, pairs[0][0].ids).isin(pairs[0][0].ids).sum() > 1:
-        return pairs
-    return best_pairs(left, right)
+    return [c for c in columns if not has_finer or 2 * c.ids.nunique() > len(c.ids)]
 
 
-def _counts_rows(column: IdColumn) -> bool:
-    return bool(column.ids.str.fullmatch(r"\d{1,6}").all())
+def _with_proved_zeros(join: Join) -> Join:
+    """Ten digits are a tract's ID less its zero, and no town's, if the table has the zero."""
+    ids = join.units.ids
+    if join.units.is_census and (ids.str.len() == geoids.TOWN_LENGTH).all():
+        padded = "0" + ids
+        if geoids.geoid_length(padded) and among(padded, join.table.ids).any():
+            return replace(join, units=replace(join.units, ids=padded))
+    return join
 
 
-def best_pairs(left: list[IdColumn], right: list[IdColumn]) -> list[tuple[IdColumn, IdColumn]]:
-    """The pairs that match the most rows, but for those that match them in the same way."""
-    best: dict[bytes, tuple[IdColumn, IdColumn]] = {}
-    best_score = (1, False)
-    keyed = [(other, geoids.loose_keys(other.ids).drop_duplicates()) for other in right]
-    for one in left:
-        keys = geoids.loose_keys(one.ids).drop_duplicates()
-        for other, other_keys in keyed:
-            position = pd.Index(other_keys).get_indexer(keys)
-            matches = int((position >= 0).sum())
-            score = (matches, plain_name(one.name) == plain_name(other.name))
-            if score > best_score:
-                best, best_score = {}, score
-            if score == best_score:
-                best.setdefault(position.tobytes(), (one, other))
-    return list(best.values())
-
-
-def _refuse_several(pairs: list[tuple[IdColumn, IdColumn]], units: Table, counts: Table) -> None:
-    left, right = (list(dict.fromkeys(pair[side].name for pair in pairs)) for side in (0, 1))
+def _several(found: list[Pairing], units: Table, counts: Table) -> AmbiguousColumn:
+    ways = some((f"{pairing.left.name} to {pairing.right.name}" for pairing in found), 4)
+    cause = f"{units.name} and {counts.name} can be joined in ways that disagree: {ways}."
+    left = list(dict.fromkeys(pairing.left.name for pairing in found))
     if len(left) > 1:
-        raise must_choose(f"Several columns of {units.name} match the table.", "id_column", left)
-    cause = f"Several columns of {counts.name} match the boundaries."
-    raise must_choose(cause, "population_id_column", right)
+        return must_choose(cause, "id_column", left)
+    right = dict.fromkeys(pairing.right.name for pairing in found)
+    return must_choose(cause, "population_id_column", right)
+
+
+def _no_join(units: Table, counts: Table, chosen: list[IdColumn]) -> AmbiguousColumn:
+    """The question of the table's column, or of the units' once that is `chosen`."""
+    ours, theirs = possible_ids(units), chosen or possible_ids(counts)
+    table, columns, other = (units, ours, counts) if chosen else (counts, theirs, units)
+    cause = f"No column of {table.name} has the IDs of {other.name}"
+    if examples := [c for c in (chosen or candidates(units)) if c.is_unique]:
+        cause += f", such as {some((c.ids.iloc[0] for c in examples[:3]), 3)}"
+    cause += ". Check that the files belong together."
+    counters = [c.name for c in ours if is_counter(c, units)]
+    counters += [c.name for c in theirs if is_counter(c, counts) or c.runs_with_the_rows]
+    if counters:
+        cause += (
+            f" Row numbers and ranks ({some(dict.fromkeys(counters), 3)}) match by chance, so they "
+            "are joined only if --id-column and --population-id-column name them."
+        )
+    likeliest = [column.name for column in columns if column.is_unique]
+    names = dict.fromkeys(likeliest + table.columns)
+    return must_choose(cause, "id_column" if chosen else "population_id_column", names)

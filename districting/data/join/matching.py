@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
+from districting.data.files.table import among
 from districting.data.join.counties import county_label
 from districting.data.join.counts import Counts
-from districting.data.join.mismatches import explain_mismatch
+from districting.data.join.mismatches import explain_mismatch, mostly_failed
 from districting.data.join.places import Places
 from districting.data.phrases import quote, some
 from districting.model.errors import InputError
@@ -13,14 +14,18 @@ from districting.model.join_report import Level, Note
 from districting.model.phrases import counted, people
 
 MISSING_CHOICES = ("error", "zero", "drop")
+# A note on the rest of a national table need not keep millions of IDs.
+MOST_IDS = 100_000
 
 
 def join(
-    places: Places, counts: Counts, missing: str, *, one_file: bool
+    places: Places, counts: Counts, missing: str, *, one_file: bool, by_county: bool
 ) -> tuple[Places, pd.Series, list[Note]]:
     """The units that are kept, their population by ID, and what there is to say about it."""
     population = counts.population.reindex(places.ids)
-    unplaced = counts.population[~counts.population.index.isin(places.ids)].sort_index()
+    unplaced = counts.population[
+        ~among(counts.population.index.to_series(), places.ids)
+    ].sort_index()
     matched = int(population.notna().sum())
     message = (
         f"Matched {matched:,} of {counted(len(population), 'unit')}, with "
@@ -33,7 +38,7 @@ def join(
         notes += _spread_county_totals(places, population, counts, unplaced)
     absent = population.isna().to_numpy()
     if absent.any():
-        if missing == "error" or not matched:
+        if missing == "error" or not matched or mostly_failed(places, counts):
             raise explain_mismatch(places, counts, absent, unplaced)
         ids = tuple(population.index[absent])
         verb = "Dropped" if missing == "drop" else "Counted as empty"
@@ -41,7 +46,7 @@ def join(
         notes.append(Note("missing", message, "warning", ids))
         if missing == "drop":
             places, population = places.keep(~absent), population[~absent]
-    notes += _account_for(unplaced, places, counts, one_file)
+    notes += _account_for(unplaced, places, counts, one_file, by_county)
     if not population.sum() > 0:
         raise InputError(
             f"Column {quote(counts.column)} of {counts.name} counts nobody in these units. "
@@ -80,26 +85,28 @@ def _spread_county_totals(
             population[ids] = rest // len(ids) + (np.arange(len(ids)) < rest % len(ids))
             message = (
                 f"The table has no figure for {counted(len(ids), 'unit')} in "
-                f"{county_label(places, county)}. The {people(rest)} missing from the county's "
+                f"{county_label(county)}. The {people(rest)} missing from the county's "
                 "total were spread evenly over them, so the total is right but their own "
                 f"populations are estimates: {some(ids, 3)}."
             )
             notes.append(Note("spread", message, "warning", tuple(ids), rest))
         elif rest and not len(ids):
             message = (
-                f"The units of {county_label(places, county)} have {people(total - rest)}, "
+                f"The units of {county_label(county)} have {people(total - rest)}, "
                 f"but the table's row for the county has {total:,.0f}."
             )
             notes.append(Note("county-total", message, "warning", (county,), abs(rest)))
     return notes
 
 
-def _account_for(unplaced: pd.Series, places: Places, counts: Counts, one_file: bool) -> list[Note]:
+def _account_for(
+    unplaced: pd.Series, places: Places, counts: Counts, one_file: bool, by_county: bool
+) -> list[Note]:
     """Notes on the rows that belong to no unit."""
     elsewhere = np.zeros(len(unplaced), bool)
     if (counties := places.counties) is not None:
-        is_geoid = unplaced.index.str.fullmatch(r"\d{11,15}")
-        elsewhere = is_geoid & ~unplaced.index.str[:5].isin(counties)
+        is_census = unplaced.index.str.fullmatch(r"\d{5}.*" if by_county else r"\d{5}\w{5,10}")
+        elsewhere = is_census & ~unplaced.index.str[:5].isin(counties.unique())
     peopled = (unplaced > 0).to_numpy()
     if one_file and (lost := unplaced[peopled & ~elsewhere]).any():
         raise InputError(
@@ -118,5 +125,7 @@ def _account_for(unplaced: pd.Series, places: Places, counts: Counts, one_file: 
                 f"{some(rows.index, 3)}."
             )
             level: Level = "warning" if kind == "unmatched" else "info"
-            notes.append(Note(kind, message, level, tuple(rows.index), float(rows.sum())))
+            notes.append(
+                Note(kind, message, level, tuple(rows.index[:MOST_IDS]), float(rows.sum()))
+            )
     return notes

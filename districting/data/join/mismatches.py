@@ -5,9 +5,11 @@ import pandas as pd
 from districting.data.census import geoids
 from districting.data.census.states import find_state
 from districting.data.errors import PartialCoverage
+from districting.data.files.table import among
 from districting.data.join.counties import county_label
 from districting.data.join.counts import Counts
 from districting.data.join.places import Places
+from districting.data.join.spelling import near_misses
 from districting.data.phrases import quote, some
 from districting.model.arrays import Bools
 from districting.model.errors import InputError
@@ -22,21 +24,41 @@ def explain_mismatch(
     """The error for the `absent` units, given the table's rows that are `unplaced`."""
     if places.geoid_length and (error := _census_mismatch(places, counts, absent, unplaced)):
         return error
-    ids = places.ids[absent]
-    if not places.ids.isin(counts.population.index).any():
+    ids, with_rows = places.ids[absent], len(counts.table.rows)
+    rowless = ids[~among(ids, counts.table.rows.index.to_series())]
+    misses = near_misses(rowless, unplaced.index)
+    columns = "name their columns with --id-column and --population-id-column"
+    if not with_rows:
         return InputError(
             f"No ID of {counts.name} ({some(unplaced.index, 2)}) is an ID of {places.table.name} "
-            f"({some(ids, 2)}). Check that the files belong together, or name their columns "
-            "with --id-column and --population-id-column."
+            f"({some(ids, 2)}).{misses} Check that the files belong together, or {columns}."
         )
-    spare = ""
-    if len(unplaced) and places.counties is None:
-        spare = f" No unit has the ID of {counted(len(unplaced), 'row')}: {some(unplaced.index)}."
+    if 2 * with_rows <= len(places.ids):
+        return InputError(
+            f"{counts.name} has rows for only {with_rows:,} of the "
+            f"{counted(len(places.ids), 'unit')}, and none for {some(rowless)}.{misses} Check that "
+            f"the files belong together and that the table is whole, or {columns}."
+        )
+    cure = "Complete the table, or set --missing to zero or to drop."
+    if 2 * len(ids) >= len(places.ids):
+        cure = "Complete the table, or choose another --population-column."
+    if len(rowless) and (unplaced > 0).any() and (misses or places.counties is None):
+        misses += f" No unit has the ID of {counted(len(unplaced), 'row')}: {some(unplaced.index)}."
+        cure = "Spell the IDs alike in both files, or complete the table."
     return InputError(
         f"The population of {counted(len(ids), 'unit')} is missing from column "
         f"{quote(counts.column)} of {counts.name} (no row, or a blank or negative value): "
-        f"{some(ids)}.{spare} Complete the table, or set --missing to zero or to drop."
+        f"{some(ids)}.{misses} {cure}"
     )
+
+
+def mostly_failed(places: Places, counts: Counts) -> bool:
+    """Whether most units have no row and most rows no unit, which --missing must not hide.
+
+    Census IDs do not match by chance, so there the two files only cover different areas.
+    """
+    matched = len(counts.table.rows)
+    return not places.geoid_length and 2 * matched < min(len(places.ids), len(counts.population))
 
 
 def _census_mismatch(
@@ -54,14 +76,14 @@ def _census_mismatch(
             f"The levels differ: {table} is a table of {theirs}, but {boundaries} has {ours}. "
             f"Use a table of {ours}, or boundaries of {theirs}."
         )
-    states, our_states = set(rows.str[:2]), set(places.ids.str[:2])
+    states, our_states = set(rows.str[:2].unique()), set(places.ids.str[:2].unique())
     if geoids.geoid_length(rows) and not states & our_states:
         return InputError(
             f"{table} covers {_names(states)}, but {boundaries} covers {_names(our_states)}. "
             "Use files of the same state."
         )
     counties = places.ids.str[: geoids.COUNTY_LENGTH]
-    covered = sorted(set(counties) & set(rows.str[: geoids.COUNTY_LENGTH]))
+    covered = sorted(set(counties.unique()) & set(rows.str[: geoids.COUNTY_LENGTH].unique()))
     regions = {ids.str.startswith(CONNECTICUT_PLANNING_REGIONS).any() for ids in (rows, counties)}
     if not covered and len(regions) > 1:
         return InputError(
@@ -70,7 +92,7 @@ def _census_mismatch(
         )
     in_covered = counties.isin(covered).to_numpy(bool)
     strays = unplaced[unplaced.index.str[: geoids.COUNTY_LENGTH].isin(covered) & (unplaced > 0)]
-    rowless = in_covered & absent & ~places.ids.isin(rows).to_numpy(bool)
+    rowless = in_covered & absent & ~among(places.ids, rows)
     if rowless.any() and len(strays):
         return InputError(
             f"{table} and {boundaries} seem to be from different decades or years, between which "
@@ -80,7 +102,7 @@ def _census_mismatch(
             "as the table."
         )
     if covered and (absent & ~in_covered).any():
-        labels = [county_label(places, code) for code in covered[:3]] + covered[3:]
+        labels = [county_label(code) for code in covered[:3]] + covered[3:]
         these = "that county" if len(covered) == 1 else "those counties"
         how_many = "one county" if len(covered) == 1 else f"{len(covered)} counties"
         return PartialCoverage(

@@ -1,6 +1,7 @@
 """Where the units are: a table's polygons or points, cleaned, one to an ID, in order of ID."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -10,8 +11,9 @@ from pyproj import CRS
 from districting.data.census import geoids
 from districting.data.files.crs import to_degrees
 from districting.data.files.numbers import try_numbers
-from districting.data.files.table import Table
+from districting.data.files.table import Table, among
 from districting.data.join import columns
+from districting.data.join.counties import county_codes
 from districting.data.join.id_columns import IdColumn
 from districting.data.phrases import quote, some
 from districting.geometry.segments import unique_pairs
@@ -37,29 +39,38 @@ class Places:
     ids: pd.Series
     shapes: Shapes
     notes: tuple[Note, ...] = ()
+    has_census_ids: bool = False
 
     @property
     def are_polygons(self) -> bool:
         return bool(shapely.get_dimensions(self.shapes[0]) == 2)
 
-    @property
+    @cached_property
     def geoid_length(self) -> int | None:
-        """Set for Census units. Other countries' codes can look the same, hence the place."""
-        west, south, _, _ = np.median(shapely.bounds(self.shapes), axis=0)
-        return geoids.geoid_length(self.ids) if west < -60 and south > 17 else None
+        """Set for tracts, block groups and blocks."""
+        return geoids.geoid_length(self.ids) if self._are_american else None
 
-    @property
+    @cached_property
     def counties(self) -> pd.Series | None:
-        return self.ids.str[: geoids.COUNTY_LENGTH] if self.geoid_length else None
+        return county_codes(self.ids, self.has_census_ids) if self._are_american else None
+
+    @cached_property
+    def _are_american(self) -> bool:
+        """Other countries' codes can look like the Census Bureau's."""
+        west, south, _, _ = np.median(shapely.bounds(self.shapes), axis=0)
+        return bool(west < -60 and south > 17)
 
     @property
     def are_water(self) -> Bools:
-        """Census units with no land, where nobody lives."""
-        if not self.geoid_length:
+        """Census units with no land."""
+        if self.counties is None:
             return np.zeros(len(self.ids), bool)
-        names = self.table.matching(r"aland\d*")
+        names = self.table.matching(r"a(rea)?land\d*")
         land = try_numbers(self.table, names[0]) if names else None
-        water = self.ids.str[5:7] == "99" if land is None else land[self.ids.index] == 0
+        if land is None:
+            water = (self.ids.str[5:7] == "99") & bool(self.geoid_length)
+        else:
+            water = land[self.ids.index] == 0
         return water.to_numpy(bool) | self.ids.str.startswith(WITHDRAWN_TRACT).to_numpy(bool)
 
     @property
@@ -71,7 +82,7 @@ class Places:
         return unique_pairs(pairs[(pairs >= 0).all(axis=1)])
 
     def keep(self, wanted: Bools) -> "Places":
-        return Places(self.table, self.ids[wanted], self.shapes[wanted], self.notes)
+        return replace(self, ids=self.ids[wanted], shapes=self.shapes[wanted])
 
 
 def read_places(table: Table, key: IdColumn, crs: CRS | None) -> Places:
@@ -83,14 +94,15 @@ def read_places(table: Table, key: IdColumn, crs: CRS | None) -> Places:
             f"{table.name} has {counted(nameless.sum(), 'row')} with no ID in column "
             f"{quote(key.name)}. Fill in the IDs, or choose another column with --id-column."
         )
-    if nowhere := sorted(set(key.ids[~located]) - set(key.ids[located]) - {""}):
+    strays = key.ids[~located]
+    if nowhere := sorted(set(strays[~among(strays, key.ids[located])]) - {""}):
         message = f"Dropped {counted(len(nowhere), 'row')} with no shape or point: {some(nowhere)}."
         notes.append(Note("no-shape", message, "warning", tuple(nowhere)))
     ids, shapes = key.ids[located], shapes[located]
     # Shorter first, so that numbers are in their own order.
-    order = np.lexsort((ids.to_numpy(str), ids.str.len().to_numpy(int)))
+    order = np.lexsort((ids.rank(method="dense"), ids.str.len().to_numpy(int)))
     ids, shapes, merged = _merge_repeats(table, ids.iloc[order], shapes[order])
-    return Places(table, ids, shapes, (*notes, *merged))
+    return Places(table, ids, shapes, (*notes, *merged), key.is_census)
 
 
 def clean_shapes(table: Table, ids: pd.Series, crs: CRS | None) -> tuple[Shapes, list[Note]]:
@@ -119,6 +131,12 @@ def clean_shapes(table: Table, ids: pd.Series, crs: CRS | None) -> tuple[Shapes,
 
 def _points_from_columns(table: Table, crs: CRS | None) -> Shapes:
     names = columns.find_point_columns(table, stand_ins=True)
+    if names is None and table.edges is not None:
+        raise InputError(
+            f"The nodes of the graph {table.name} have no coordinates, which compactness is "
+            "measured by. Give each node a longitude and latitude, such as C_X and C_Y or INTPTLON "
+            "and INTPTLAT, or give the boundaries that the graph was made from."
+        )
     if names is None:
         raise InputError(
             f"{table.name} has no shapes, and no columns of longitude and latitude (or x and y) "
@@ -139,9 +157,10 @@ def _merge_repeats(
     if len(starts) == len(ids):
         return ids, shapes, []
     merged = []
-    for start, end in zip(starts, [*starts[1:], len(ids)], strict=True):
+    ends = np.append(starts[1:], len(ids))
+    for start, end in np.column_stack([starts, ends])[ends - starts > 1]:
         parts = shapes[start:end]
-        if len(parts) > 1 and not shapely.equals_exact(parts[0], parts).all():
+        if not shapely.equals_exact(parts[0], parts).all():
             if shapely.get_dimensions(parts[0]) == 0 or table.edges is not None:
                 raise InputError(
                     f"{table.name} has conflicting rows for the ID {quote(ids.iloc[start])}: they "

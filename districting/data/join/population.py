@@ -1,0 +1,205 @@
+"""Finding the column of the total population, and asking where none clearly is."""
+
+import re
+import unicodedata
+from enum import IntEnum
+
+import numpy as np
+import pandas as pd
+
+from districting.data.errors import AmbiguousColumn
+from districting.data.files.numbers import try_numbers
+from districting.data.files.table import Table, plain_name
+from districting.data.join.columns import read_figures
+from districting.data.phrases import must_choose, quote, some
+from districting.model.join_report import Note
+from districting.model.phrases import people
+
+# The total's code in the decennial tables, the ACS, American FactFinder and NHGIS.
+_TOTAL_CODES = (
+    r"p0010001|p001001|p1001n|b0100[13](001e?|e001|e1)|s0101c01001e|dp050001e"
+    r"|hd01vd01|d001|u7[bh]001|h7v001"
+)
+# The same in the profiles, and in tables by race.
+_OTHER_CODES = r"dp10001c|dp0010001|p0020001|p2001n|b0(2001|300[23])(001e?|e001|e1)|u7c001"
+TOTAL_POPULATION = (
+    r"(tot(al)?)?(pop|population|persons|people|residents|inhabitants)(tot(al)?)?\d*"
+    f"|{_TOTAL_CODES}"
+)
+POPULATION_LIKE = (
+    rf"{TOTAL_POPULATION}|.*"
+    r"(pop(?!lar)|people|persons|resident|habitant|einwohner|bevolk|poblacion|inwoner).*"
+)
+
+# These are struck out of a name, and what is left says how it differs from the total.
+_PEOPLE = (
+    r"populations?|populacao|popolazione|poblacion|bevolk(erung|ing)s?|befolkning|einwohner"
+    r"|inwoners?|(in)?habitante?s?|resident[eis]?s?|persons|person(?:en|nes|as)|people|allages"
+    r"|pop(?!lar)"
+)
+_TOTAL = r"total[e]?|totaal|tot|(ins)?gesamt|ensemble"
+_NEUTRAL = (
+    r"estimated?s?|census|number|county?|usual(ly)?|zahl|aantal|both ?sexes|municipale?|legale"
+    r"|village|ward|precinct|tract|block|measures|value|mid|year|base"
+)
+_SHORT_NEUTRAL = r"all|est|acs|num|sum|cy|yr|no|n|of|in|at|as|on|the|de|en|am"
+_MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
+_DAY_AND_MONTH = (
+    rf"\d\d?[./]\d\d?[./](?=\d{{4}})|(?<=\d{{4}})-\d\d-\d\d|(\d\d? )?\b{_MONTH}\b( \d\d?\b)?"
+)
+_YEAR = r"(19|20)\d\d"
+# As in POP20, and the Bureau's POP100. Other numbers in a name are ages.
+_SHORT_YEAR = r"[0-2]?\d|[3789]0|100"
+# A part of the population, a rate, a rank or a forecast is never taken without being asked for.
+_NOT_A_TOTAL = (
+    r"white|black|asian|hisp|latin|native|minorit|male|women|frauen|mannl|manner|weibl|femme|homme"
+    r"|mujer|hombre|vot|vap|adult|child|youth|senior|elder|over|under|unter|age|plus|jahre|citizen"
+    r"|foreign|ausland|born|urban|rural|prison|incarc|poverty|school|employ|househ|dens|dicht|pct"
+    r"|perc|share|anteil|rat(e|io)|moe|margin|error|sq|km|acre|hectare|chang|growth|diff|dev|income"
+    r"|median|mean|av(era)?g|rank|rang|index|proj|forecast|target|ideal|area|\b(per|men|ha|m|f)\b"
+)
+
+
+class Likeness(IntEnum):
+    """How much a column's name says that it is the total, from most to least."""
+
+    PLAIN = 0  # POP20, Total population
+    CLEAR = 1  # 2020 population estimate
+    QUALIFIED = 2  # POP_ADJ
+    BARE_TOTAL = 3  # Total
+    SILENT = 4  # 2020, pupils
+    PART = 5  # Population 65+, pop_density
+
+
+def likeness(name: str) -> Likeness:
+    plain = plain_name(name)
+    if re.fullmatch(_TOTAL_CODES, plain):
+        return Likeness.PLAIN
+    if re.fullmatch(_OTHER_CODES, plain):
+        return Likeness.CLEAR
+    words = _words(name)
+    numbers = [word for word in words if word.isdecimal() and not re.fullmatch(_YEAR, word)]
+    letters = [word for word in words if not re.fullmatch(rf"\d+|{_SHORT_NEUTRAL}", word)]
+    names_people = re.search(_PEOPLE, " ".join(letters))
+    rest = re.sub(f"{_PEOPLE}|{_TOTAL}|{_NEUTRAL}", "", " ".join(letters))
+    has_ages = len(numbers) > 1 or not all(re.fullmatch(_SHORT_YEAR, n) for n in numbers)
+    if re.search(r"[%+<>≤≥]", name) or re.search(_NOT_A_TOTAL, rest) or (names_people and has_ages):
+        return Likeness.PART
+    if names_people and rest.strip():
+        return Likeness.QUALIFIED
+    if names_people:
+        return Likeness.PLAIN if re.fullmatch(TOTAL_POPULATION, plain) else Likeness.CLEAR
+    is_total = re.search(_TOTAL, plain) and not rest.strip() and not has_ages
+    return Likeness.BARE_TOTAL if is_total else Likeness.SILENT
+
+
+def _words(name: str) -> list[str]:
+    """In lower case, without accents, and without the day and month of a date."""
+    text = re.sub(r"[\u0300-\u036f]", "", unicodedata.normalize("NFKD", name)).casefold()
+    text = re.sub(_DAY_AND_MONTH, " ", text.replace("_", " "))
+    return re.findall(r"\d+|[^\W\d]+", re.sub(r"all\W*ages", "allages", text))
+
+
+def _year(name: str) -> int:
+    """The latest year in a name, or 0."""
+    numbers = [word for word in _words(name) if word.isdecimal()]
+    years = [int(word) for word in numbers if re.fullmatch(_YEAR, word)]
+    if not years and likeness(name) <= Likeness.QUALIFIED and len(numbers) == 1:
+        century = 2000 if numbers[0] < "70" else 1900
+        years = [century + int(numbers[0])] if len(numbers[0]) == 2 else []
+    return max(years, default=0)
+
+
+def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str, list[Note]]:
+    """`table` has only the units' rows, so that the sums in a question are of their people."""
+    if wanted is not None:
+        return table.require(wanted, "population_column"), []
+    ids = id_name.split(" + ")
+    ranks = {name: likeness(name) for name in table.columns if name not in ids}
+    named = {name: try_numbers(table, name) for name in ranks if ranks[name] < Likeness.SILENT}
+    # A plain name stands even over bad values, so that reading them reports the fault.
+    likely = [n for n in named if ranks[n] == Likeness.PLAIN or _could_count(named[n], ranks[n])]
+    if not likely:
+        return _only_figure(table, ids)
+    best = min(likely, key=ranks.__getitem__)
+    others = [name for name in likely if name != best and not _same(named[best], named[name])]
+    periods = [name for name in ranks if re.fullmatch(r"[\d\W]+", name) and _year(name)]
+    rivals = [name for name in others if ranks[name] == ranks[best]]
+    rivals += [name for name in others + periods if _year(name) > _year(best) > 0]
+    if ranks[best] >= Likeness.QUALIFIED:
+        rivals += _wholes(named[best], read_figures(table, [*ids, best]))
+    elif _year(best):  # POP18 may be of adults.
+        rivals += _wholes(named[best], pd.DataFrame({n: named[n] for n in others if not _year(n)}))
+    if rivals:
+        cause = f"Several columns of {table.name} could be the population."
+        raise _question(table, cause, [best, *others, *rivals])
+    if ranks[best] == Likeness.BARE_TOTAL and table.shapes is not None:
+        return _only_figure(table, ids)
+    return best, _doubts(best, table, [name for name in others if ranks[name] <= Likeness.CLEAR])
+
+
+def _only_figure(table: Table, ids: list[str]) -> tuple[str, list[Note]]:
+    figures = read_figures(table, ids)
+    if len(figures.columns) == 1 and table.shapes is None:
+        ((name, values),) = figures.items()
+        if likeness(name) != Likeness.PART and _could_count(values, Likeness.SILENT):
+            message = (
+                f"{quote(name)}, the only column of figures in {table.name}, was taken as the "
+                "population. If it is not, give a table that has one."
+            )
+            return name, [Note("guessed", message, "warning")]
+    cause = f"No column of {table.name} is clearly the total population."
+    if table.shapes is not None:
+        cause += " Give a table of population with --population."
+    raise _question(table, cause, list(figures))
+
+
+def _doubts(chosen: str, table: Table, others: list[str]) -> list[Note]:
+    if likeness(chosen) <= Likeness.CLEAR and not others:
+        return []
+    reason = f"and not {some(others, 3)}" if others else "though its name does not quite say so"
+    message = (
+        f"{quote(chosen)} of {table.name} was taken as the total population, {reason}. "
+        "--population-column chooses another."
+    )
+    return [Note("guessed", message, "warning")]
+
+
+def _could_count(values: pd.Series | None, rank: Likeness) -> bool:
+    """Under a doubtful name, shares and the ranks from 1 to n are not counts."""
+    if values is None or rank <= Likeness.CLEAR:
+        return values is not None
+    are_shares = values.max() <= 1 or abs(values.sum() - 100) < 1
+    are_ranks = len(values) > 3 and np.array_equal(np.sort(values), np.arange(len(values)) + 1)
+    return not (are_ranks or (are_shares and (values % 1 > 0).any()))
+
+
+def _wholes(values: pd.Series | None, figures: pd.DataFrame) -> list[str]:
+    """The columns that `values` could be a part of."""
+    return [
+        str(name)
+        for name, other in figures.items()
+        if likeness(str(name)) != Likeness.PART
+        and values is not None
+        and not (other < values).any()
+        and (other > values).any()
+    ]
+
+
+def _same(one: pd.Series | None, other: pd.Series | None) -> bool:
+    return one is not None and one.equals(other)
+
+
+def _question(table: Table, cause: str, names: list[str]) -> AmbiguousColumn:
+    columns = {name: try_numbers(table, name) for name in names}
+    sums = {
+        name: values[values > 0].sum() for name, values in columns.items() if values is not None
+    }
+
+    def order(name: str) -> tuple[int, bool, int, float]:
+        rank = max(likeness(name), Likeness.CLEAR)
+        says_total = re.search(_TOTAL, plain_name(name))
+        return rank, rank == Likeness.SILENT and not says_total, -_year(name), -sums.get(name, 0)
+
+    details = {name: people(total) for name, total in sums.items()}
+    return must_choose(cause, "population_column", sorted(columns, key=order), details=details)

@@ -1,0 +1,68 @@
+"""IDs that a table has split over several columns, such as state and county."""
+
+import re
+from functools import reduce
+from itertools import combinations
+
+from districting.data.files.table import Table, plain_name
+from districting.data.join.id_columns import IdColumn, named_ids
+
+# The Census Bureau's codes in the order in which they make up an ID, and their digits.
+_CENSUS_PARTS = {"state": 2, "county": 3, "cousub": 5, "place": 5, "tract": 6, "vtd": 6}
+# Codes come first in a table, and the combinations of many columns would be too many to try.
+MOST_COLUMNS = 8
+_PART_COUNTS = (2, 3, 4)
+
+
+def chosen_ids(table: Table, wanted: str, option: str, flag: str = "") -> IdColumn:
+    """The column that the user named, or several, as in STATE+COUNTY."""
+    names = [wanted] if table.find(wanted) else [name.strip() for name in wanted.split("+")]
+    parts = [named_ids(table, table.require(name, option, flag)) for name in names]
+    if len(parts) == 1:
+        return parts[0]
+    if not all(map(_is_code, parts)):
+        return _joined(parts, "-")
+    return _joined([_padded(part) for part in parts], "")
+
+
+def combined_ids(table: Table, columns: list[IdColumn]) -> list[IdColumn]:
+    """Census codes in their order, and neighbouring columns of digits, each joined into one."""
+    codes = [_padded(column) for column in columns if _is_code(column)]
+    census = [code for part in _CENSUS_PARTS for code in codes if _is_part(code, part)]
+    census, plain = census[:MOST_COLUMNS], codes[:MOST_COLUMNS]
+    runs = [plain[at : at + size] for size in _PART_COUNTS for at in range(len(plain) - size + 1)]
+    groups = [list(group) for size in _PART_COUNTS for group in combinations(census, size)]
+    return [_joined(parts, "") for parts in groups + runs] + [_joined(run, "-") for run in runs]
+
+
+def shared_ids(left: list[IdColumn], right: list[IdColumn]) -> tuple[list[IdColumn], ...]:
+    """Where both tables split their IDs alike, as into ward and precinct: each side's, joined."""
+    theirs = {plain_name(column.name): column for column in right}
+    names = {plain_name(one.name): one for one in left if not one.is_unique}
+    shared = [name for name in names if name in theirs][:MOST_COLUMNS]
+    groups = [group for size in _PART_COUNTS[:2] for group in combinations(shared, size)]
+    return tuple(
+        [_joined([side[name] for name in group], "-") for group in groups]
+        for side in (names, theirs)
+    )
+
+
+def _is_code(column: IdColumn) -> bool:
+    return bool(column.ids.str.fullmatch(r"\d{1,7}").mean() > 0.5)
+
+
+def _is_part(code: IdColumn, part: str) -> bool:
+    pattern = rf"{part}(fp|fips|ce|st|a|code|ansi)?\d*|fips{part}(code)?"
+    return bool(re.fullmatch(pattern, plain_name(code.name)))
+
+
+def _padded(code: IdColumn) -> IdColumn:
+    """With the zeros that a spreadsheet drops."""
+    longest = code.ids[code.ids.str.isdecimal()].str.len().max()
+    digits = next((n for part, n in _CENSUS_PARTS.items() if _is_part(code, part)), int(longest))
+    return IdColumn(code.name, code.ids.str.pad(digits, fillchar="0").where(code.ids != "", ""))
+
+
+def _joined(parts: list[IdColumn], separator: str) -> IdColumn:
+    ids = reduce(lambda start, end: start + separator + end, (part.ids for part in parts))
+    return IdColumn(" + ".join(part.name for part in parts), ids.str.strip("-"))
