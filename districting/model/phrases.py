@@ -17,7 +17,7 @@ def percent(fraction: float, *, beside: float | None = None) -> str:
     decimals = 2
     if beside is not None and (difference := abs(fraction - beside) * 100) > 0:
         decimals = min(max(decimals, math.ceil(-math.log10(difference))), 10)
-    return f"{fraction:.{decimals}%}"
+    return f"{fraction:z.{decimals}%}"
 
 
 def percent_at_most(fraction: float) -> str:
