@@ -5,16 +5,17 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Option
 
-from districting.cli.groups import flag, given_options, with_option_groups
+from districting.cli.groups import with_option_groups
 from districting.cli.interrupts import interruptible
 from districting.cli.output import Output, show_saved
+from districting.cli.request import Request
 from districting.cli.settings import Rules, Search
 from districting.cli.source import Quiet, RecordFile, Source
 from districting.cli.starting import Starting
 from districting.cli.terminal import say, showing_progress, tell, warn
 from districting.export.folder import user_path
 from districting.model.errors import InputError, NoPlanError
-from districting.model.parameters import DEFAULT_TARGET_GAP, Parameters, require_proof_budget
+from districting.model.parameters import DEFAULT_TARGET_GAP, require_proof_budget
 
 if TYPE_CHECKING:
     from districting.export.record import Record
@@ -28,6 +29,14 @@ def solve(
     out: Annotated[Path, Option(metavar="DIR", help="The folder to save the plan in.")],
     source: Source,
     record: RecordFile = None,
+    work: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE",
+            help="Take the units, settings, edits and locks from work saved in the dashboard, and "
+            "repair its plan.",
+        ),
+    ] = None,
     rules: Rules,
     search: Search,
     starting: Starting,
@@ -53,34 +62,20 @@ def solve(
 ) -> None:
     """Draw a plan and save it.
 
-    The units come from --state, --units, --sample or --record. Exit status: 0 with a plan, 2 for
-    bad input, 3 if no plan was found.
+    The units come from --state, --units, --sample, --record or --work. Exit status: 0 with a plan,
+    2 for bad input, 3 if no plan was found.
     """
-    settings = rules.given() | given_options(search)
-    if record is not None:
-        _require_none_beside_record(
-            [*given_options(rules), *given_options(search), *given_options(starting)]
-        )
-    _check_request(settings, prove, target_gap)
+    request = Request(source, rules, search, starting, record, work)
+    _check_proof(prove, target_gap)
 
     from districting.cli.display import show_result
-    from districting.export.record import read_record
     from districting.export.saving import check_destination
-    from districting.pipeline.problem import district_count
 
     check_destination(out)
-    recorded = None if record is None else read_record(record)
-    if recorded is not None:
-        recorded.require_drawn_here()
-    units = source.load(recorded, quiet=quiet)
-    output.check(units, out, starting.files, quiet=quiet)
-    if recorded is None:
-        start = starting.read(units, rules, quiet=quiet)
-        k = len(start.names) if start else district_count(units, rules.seats(units))
-        settings |= {"k": k, "start": start}
-    else:
-        settings = recorded.parameters.to_json() | {"start": recorded.start}
+    if recorded := request.read_record():
         _protect_proved_plan(recorded, out)
+    units, settings = request.load(recorded, quiet=quiet)
+    output.check(units, out, request.files, quiet=quiet)
 
     try:
         result = _draw(units, settings, quiet=quiet)
@@ -106,20 +101,9 @@ def solve(
         warn(result.gap_in_words)
 
 
-def _require_none_beside_record(names: list[str]) -> None:
-    if names:
-        raise InputError(
-            f"--record sets every parameter, so leave out {', '.join(map(flag, names))}."
-        )
-
-
-def _check_request(settings: dict[str, Any], prove: float, target_gap: float) -> None:
-    """What can be refused before anything is downloaded."""
-    parameters = Parameters(**{"k": 1} | settings)
+def _check_proof(prove: float, target_gap: float) -> None:
     # Here a gap of 1 or more is surely meant as a percentage.
     require_proof_budget(prove, target_gap, gap_below=1)
-    if "keep_whole" in settings and parameters.splits == "any":
-        warn("--keep-whole alone only reports splits. Add --splits few to avoid them.")
     if target_gap != DEFAULT_TARGET_GAP and not prove:
         warn("--target-gap does nothing without a time to prove in. Add --prove SECONDS.")
 
@@ -162,7 +146,7 @@ def _tighten(result: "Result", seconds: float, target_gap: float, *, quiet: bool
 
     try:
         with interruptible(patient=True) as stop, showing_progress(quiet=quiet) as progress:
-            if not quiet:
+            if not quiet and result.lower_bound is not None:
                 tell(f"Proving for up to {seconds:g} s. Ctrl-C stops and keeps the best plan.")
             result = pipeline.prove(
                 result, seconds, target_gap=target_gap, progress=progress, stop=stop

@@ -48,19 +48,24 @@ class Starting:
     def __post_init__(self) -> None:
         if self.congress is not None and self.start != ENACTED:
             raise InputError("--congress chooses an enacted plan. Add --start enacted.")
+        if str(self.start).lower().endswith(".districting"):
+            raise InputError(f"{self.start} is saved work. Give it with --work.")
         for name in given_options(self).keys() & {"plan_id_column", "district_column"}:
             if self.start is None:
-                raise InputError(f"{flag(name)} is a column of --start. Give that plan too.")
+                raise InputError(f"{flag(name)} goes with --start. Give that plan too.")
 
     @property
     def files(self) -> list[Path | None]:
         return [None if self.start in (None, ENACTED) else Path(str(self.start)), self.lock]
 
-    def read(self, units: "Units", rules: Rules, *, quiet: bool) -> "Start | None":
+    def read(
+        self, units: "Units", rules: Rules, begun: "Start | None", *, quiet: bool
+    ) -> "Start | None":
+        """`begun` is the plan of saved work, which stands in for --start."""
         from districting.data import enacted_plan
         from districting.pipeline.starting import read_start
 
-        plan: Any = self.start
+        plan: Any = begun or self.start
         with showing_progress(quiet=quiet) as progress:
             if plan == ENACTED:
                 which = which_plan(rules.chamber, self.congress)

@@ -11,6 +11,7 @@ from typing import Any
 
 from districting.data import load
 from districting.data.errors import AmbiguousColumn
+from districting.data.work import is_work
 from districting.export.folder import user_path
 from districting.export.formats import RECORD, NewerFormat
 from districting.export.result import Result
@@ -169,6 +170,8 @@ def _readings(source: Mapping[str, Any], question: AmbiguousColumn) -> Iterator[
 
 
 def read_record(path: Path) -> Record:
+    if is_work(path):
+        raise InputError(f"{path} is saved work, not a record. Give it with --work.")
     path = user_path(path)
     body = RECORD.read(path)
     try:

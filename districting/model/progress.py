@@ -16,7 +16,8 @@ class Progress:
     """One report.
 
     Attributes:
-        stage: "download" or "load" while loading; one of STAGE_NAMES while solving.
+        stage: "download" or "load" while loading; one of STAGE_NAMES while solving; "compile" on
+            first use; and "cure" while a failed request is tried with other settings.
         fraction: How much of this stage is done, or None where that is unknown.
         stages: The stages finished so far.
         objective, lower_bound: The best so far, while proving.

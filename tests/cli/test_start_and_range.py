@@ -95,3 +95,13 @@ def test_the_closest_plan_is_shown_and_saved_only_on_request(run):
     assert not Path("out").exists()
     assert run("solve --units three.csv -k 2 --out out --save-closest").status == 3
     assert saved("summary")["valid"] is False and len(assignment()) == 3
+
+
+def test_saved_work_is_repaired_and_the_options_override_its_settings(run):
+    work = Path(__file__).parents[1] / "fixtures" / "work-v1" / "town.districting"
+    assert run("solve --out out --epsilon 0.3 --work", work).status == 0
+    summary = saved("summary")
+    assert summary["valid"] and summary["locks_kept"] and summary["parameters"]["epsilon"] == 0.3
+    assert "leave out --sample" in run("solve --sample boston --out out --work", work).err
+    for option in ("--record", "--units wards.geojson --start"):
+        assert "with --work" in run("solve --out out", option, work).err
