@@ -8,13 +8,13 @@ import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 
-from districting.dashboard.recent import Recent
+from districting.solver.runtime.lru import LruCache
 
 ROUTE = "/map-data"
 # Some fifty large states. Every run of a page publishes what it shows again.
 KEPT_BYTES = 250_000_000
 
-_published: Recent[str, bytes] = Recent(KEPT_BYTES, weight=len)
+_published: LruCache[str, bytes] = LruCache(KEPT_BYTES, weight=len)
 
 
 @dataclass(frozen=True, eq=False)

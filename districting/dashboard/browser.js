@@ -4,12 +4,15 @@ const SETTLE_MS = 250;
 // Smaller changes, such as a scroll bar's, are not worth refitting the map for.
 const NOTICED_PIXELS = 40;
 
-// Streamlit adds a history entry whenever the query changes, so Back would replay every slider.
+// Streamlit adds a history entry whenever the query changes, so Back undoes a setting. Writing a
+// short link out in full changes no setting, so that takes the place of its entry.
 const pushState = history.pushState.bind(history);
-history.pushState = (state, title, url) =>
-  new URL(url, location.href).pathname === location.pathname
-    ? history.replaceState(state, title, url)
-    : pushState(state, title, url);
+history.pushState = (state, title, url) => {
+  const query = new URLSearchParams(location.search);
+  const samePage = new URL(url, location.href).pathname === location.pathname;
+  if (samePage && !(query.has("seed") && query.has("solver"))) history.replaceState(state, title, url);
+  else pushState(state, title, url);
+};
 
 function isDark(element) {
   const context = document.createElement("canvas").getContext("2d");

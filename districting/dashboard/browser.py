@@ -5,10 +5,14 @@ from pathlib import Path
 
 import streamlit as st
 
-from districting.dashboard.maps.palette import DARK, LIGHT, Theme
+from districting.export.palette import DARK, LIGHT, Theme
 
 # Of the page's content, on both sides together. See style.css.
 PAGE_PADDING = 48
+# Between the things in a row of Streamlit's.
+GAP = 15
+# Below this there is no room for a map and a panel side by side.
+NARROW = 740
 
 _KEY = "browser"
 _SCRIPT = Path(__file__).with_name("browser.js").read_text(encoding="utf-8")
@@ -26,6 +30,16 @@ class Window:
     @property
     def content_width(self) -> int:
         return max(self.width - PAGE_PADDING, 200)
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether things that stand side by side on a laptop go one above the other."""
+        return self.content_width < NARROW
+
+    def share(self, fraction: float, gap: int = GAP) -> int:
+        """The width of one of two things side by side, or all of it where they are stacked."""
+        width = self.content_width
+        return width if self.is_narrow else int((width - gap) * fraction)
 
     @property
     def theme(self) -> Theme:

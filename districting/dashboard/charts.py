@@ -1,20 +1,26 @@
 """The charts of a result."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import altair as alt
 import pandas as pd
 
-from districting.dashboard.maps.palette import css, district_colour
-from districting.model.result import Result
+from districting.dashboard.tradeoff import MEASURES, SMOOTHNESSES, Option, title_of
+from districting.export.palette import css, district_colour
+from districting.export.result import Result
+from districting.model.parameters import SPLITS
 from districting.model.stages import Proof, Relaxation
 
 BLUE, ORANGE, GREY = css(district_colour(5)), css(district_colour(1)), "#8A94A3"
 WIDEST_BAR = 48
+# The name of the selection of a point.
+PICKED = "picked"
 
 
 def deviations(result: Result, colours: list[str]) -> Any:
-    scores, epsilon = result.scores.by_district, result.parameters.epsilon
+    scores, parameters = result.scores.by_district, result.parameters
+    limits = [-parameters.epsilon, parameters.epsilon] if parameters.max_range is None else []
     table = pd.DataFrame(
         {
             "District": result.plan.names,
@@ -23,8 +29,8 @@ def deviations(result: Result, colours: list[str]) -> Any:
             "colour": colours,
         }
     )
-    reach = 1.15 * max(epsilon, result.scores.max_deviation, 1e-6)
-    y = alt.Y("Deviation:Q", title=None).axis(format="+.2~%").scale(domain=[-reach, reach])
+    reach = 1.15 * max(*limits, result.scores.max_deviation, 1e-9)
+    y = alt.Y("Deviation:Q", title=None).axis(format="+.2~p").scale(domain=[-reach, reach])
     bars = (
         alt.Chart(table)
         .mark_bar(size=WIDEST_BAR if len(table) <= 12 else alt.Undefined)
@@ -39,8 +45,8 @@ def deviations(result: Result, colours: list[str]) -> Any:
             ],
         )
     )
-    limits = pd.DataFrame({"Deviation": [-epsilon, epsilon]})
-    return bars + alt.Chart(limits).mark_rule(strokeDash=[5, 4], color=GREY).encode(y=y)
+    lines = alt.Chart(pd.DataFrame({"Deviation": limits}, dtype=float))
+    return bars + lines.mark_rule(strokeDash=[5, 4], color=GREY).encode(y=y)
 
 
 def relaxation(relaxed: Relaxation, objective: float) -> Any:
@@ -62,6 +68,39 @@ def proof(proved: Proof) -> Any:
             y=alt.Y("Cost:Q", title=None).axis(format=".4~s").scale(zero=False),
             color=alt.Color("Line:N", title=None).scale(range=[ORANGE, BLUE]).legend(orient="top"),
         )
+    )
+
+
+def tradeoff(options: Sequence[Option], measure: str) -> Any:
+    """The measure against the splits, or against smoothness where there is nothing to split."""
+    table = pd.DataFrame(
+        {
+            "Plan": title_of(option.request),
+            "Splits": option.splits,
+            "Setting": option.request.parameters.splits.capitalize(),
+            "Smooth": option.request.parameters.smooth,
+            "value": getattr(option, measure),
+        }
+        for option in options
+    )
+    x = alt.X("Splits:Q").axis(tickMinStep=1, format="d").scale(padding=15)
+    return (
+        alt.Chart(table)
+        .mark_point(filled=True, size=170, opacity=0.85, cursor="pointer")
+        .encode(
+            x=x if table.Splits.notna().all() else alt.X("Smooth:Q").scale(padding=15),
+            y=alt.Y("value:Q", title=MEASURES[measure]).scale(zero=False, padding=15),
+            color=alt.Color("Setting:N", title="Splits").scale(
+                domain=[name.capitalize() for name in SPLITS], range=[GREY, BLUE, ORANGE]
+            ),
+            shape=alt.Shape("Smooth:N").scale(domain=list(SMOOTHNESSES)),
+            tooltip=[
+                "Plan",
+                "Splits:Q",
+                alt.Tooltip("value:Q", title=MEASURES[measure], format=".3r"),
+            ],
+        )
+        .add_params(alt.selection_point(PICKED, fields=["Plan"], toggle=False))
     )
 
 

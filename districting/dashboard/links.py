@@ -7,7 +7,9 @@ from districting.dashboard.request import Request, Source, Upload, sample_source
 from districting.model.errors import InputError
 from districting.model.parameters import KINDS, ORIGINAL, Parameters
 
-VIEW_NAMES = ("stage", "panels", "against")
+VIEW_NAMES = ("stage", "panels", "against", "shade")
+# What a visit with no link opens on: real land and people, with the rules that most states have.
+FIRST_VISIT = {"sample": "new-york-8", "splits": "few", "smooth": "0.5"}
 _STATE_OPTIONS = ("data", "level", "boundaries")
 
 
@@ -16,6 +18,7 @@ def write(request: Request) -> dict[str, str]:
     source = request.source
     if source.state:
         query = {name: getattr(source, name) for name in ("state", *_STATE_OPTIONS)}
+        query |= {"demographics": "1"} if source.demographics else {}
     else:
         query = {"sample": source.sample} if source.sample else {"upload": "1"}
     names = (*ORIGINAL, *request.parameters.additions())
@@ -24,25 +27,27 @@ def write(request: Request) -> dict[str, str]:
 
 def read(query: Mapping[str, str], upload: Upload | None) -> tuple[Request, list[str]]:
     """The request, and a sentence for each part of the link that had to be left out."""
-    complaints = []
+    query, problems = query or FIRST_VISIT, []
     try:
         source = _source(query, upload)
     except InputError as error:
         source, query = sample_source(), {}
-        complaints.append(f"This is a sample, not the link's map. {error}")
+        problems.append(f"This is a sample, not the link's map. {error}")
     parameters = Parameters(k=source.usual_k())
     for name in filter(query.__contains__, KINDS):
         try:
             parameters = replace(parameters, **{name: KINDS[name].from_text(query[name])})
         except InputError as error:
-            complaints.append(f"The link's {name} was left out: {error}")
-    return Request(source, parameters), complaints
+            problems.append(f"The link's {name} was left out: {error}")
+    return Request(source, parameters), problems
 
 
 def _source(query: Mapping[str, str], upload: Upload | None) -> Source:
     if "state" in query:
         options = {name: query[name] for name in _STATE_OPTIONS if name in query}
-        return state_source(query["state"], **options)
+        return state_source(
+            query["state"], **options, demographics=query.get("demographics") == "1"
+        )
     if "upload" not in query:
         return sample_source(query.get("sample"))
     if upload is None:

@@ -1,18 +1,22 @@
 """What a visitor asks for: a place, and the parameters to draw it with."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from districting.data.census.datasets import (
     DEFAULT_DATA,
+    LEVELS,
+    data_for,
     find_boundaries,
     find_dataset,
     find_level,
 )
 from districting.data.census.states import find_state, seats
+from districting.data.groupings import grouping_names
 from districting.data.samples import DEFAULT_SAMPLE, SAMPLES, find_sample
-from districting.model.parameters import Parameters
+from districting.model.parameters import DEFAULT_KEEP_WHOLE, Parameters
+from districting.model.units import Units
 
 # Uploaded files do not say how many districts they are for.
 UPLOAD_K = 4
@@ -37,6 +41,7 @@ class Source:
     data: str = DEFAULT_DATA
     level: str = "tract"
     boundaries: str = "cartographic"
+    demographics: bool = False
 
     @property
     def title(self) -> str:
@@ -51,8 +56,11 @@ class Source:
         return "your files" if self.upload else "a sample"
 
     @property
-    def unit_name(self) -> str:
-        return self.level.replace("-", " ") if self.state else "unit"
+    def unit_names(self) -> tuple[str, str]:
+        """Singular and plural."""
+        return (
+            (self.level.replace("-", " "), LEVELS[self.level]) if self.state else ("unit", "units")
+        )
 
     def usual_k(self) -> int:
         if self.state:
@@ -66,7 +74,8 @@ class Source:
             return files | dict(self.upload.choices)
         if self.sample:
             return {"sample": self.sample}
-        return {name: getattr(self, name) for name in ("state", "data", "level", "boundaries")}
+        options = ("state", "data", "level", "boundaries", "demographics")
+        return {name: getattr(self, name) for name in options}
 
 
 @dataclass(frozen=True)
@@ -74,16 +83,48 @@ class Request:
     source: Source
     parameters: Parameters
 
+    def fitted(self, units: Units) -> "Request":
+        """Without the rules that these units or this method cannot follow.
+
+        The visitor's own request keeps them, so that they return with the next place or method.
+        """
+        parameters, obstacles = self.parameters, rule_obstacles(self.parameters, units)
+        if "splits" in obstacles:
+            parameters = replace(parameters, splits="any")
+        if "smooth" in obstacles:
+            parameters = replace(parameters, smooth=0.0)
+        return replace(self, parameters=parameters)
+
+
+def rule_obstacles(parameters: Parameters, units: Units | None) -> dict[str, str]:
+    """Why `splits` or `smooth` can have no effect, for each that cannot."""
+    if parameters.method != "refined":
+        return dict.fromkeys(("splits", "smooth"), "Only the refined method follows rules.")
+    if units is None:
+        return {}
+    if units.adjacency is None:
+        return dict.fromkeys(("splits", "smooth"), "These units are points, with no borders.")
+    obstacles = {} if units.areas is not None else {"smooth": "These units have no polygons."}
+    has_counties = "county" in map(str.lower, grouping_names(units))
+    if parameters.keep_whole == DEFAULT_KEEP_WHOLE and not has_counties:
+        obstacles["splits"] = "These units have no counties."
+    return obstacles
+
 
 def state_source(
-    state: str, data: str | None = None, level: str = "tract", boundaries: str = "cartographic"
+    state: str,
+    data: str | None = None,
+    level: str = "tract",
+    boundaries: str = "cartographic",
+    demographics: bool = False,
 ) -> Source:
     """Each name in its one spelling, so that equal requests share a run."""
     return Source(
         state=find_state(state).abbreviation,
-        data=find_dataset(data).name,
+        data=data_for(find_level(level), data).name,
         level=find_level(level),
         boundaries=find_boundaries(boundaries),
+        demographics=demographics,
     )
 
 

@@ -34,7 +34,6 @@ HEAVY_MODULES = (
     "districting.export.saving",
 )
 
-warmed_up = threading.Event()
 _log = logging.getLogger(__name__)
 
 
@@ -97,5 +96,3 @@ def _warm_up() -> None:
         pipeline.warm_up()
     except Exception:
         _log.exception("The solver could not be prepared ahead of time")
-    finally:
-        warmed_up.set()

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import streamlit as st
@@ -12,11 +13,14 @@ from districting.dashboard import links, visitors
 from districting.dashboard.jobs import Holder
 from districting.dashboard.maps.scene import Scene
 from districting.dashboard.request import Request, Source
+from districting.dashboard.tradeoff import Option
+from districting.export.result import Result
 from districting.model.bundled import bundled_path
 from districting.model.parameters import Parameters
-from districting.model.result import Result
+from districting.solver.runtime.lru import LruCache
 
 _KEY = "tab"
+KEPT_OPTIONS = 45
 
 
 @dataclass
@@ -24,20 +28,33 @@ class Tab:
     """
     Attributes:
         view: The URL's choices of what to look at, which do not change the plan.
-        complaints: What was wrong with the link that opened the tab.
-        shown: The last finished plan on the map.
+        link_problems: What was wrong with the link that opened the tab.
+        shown, before: The last finished plan on the map, and that of the setting before it.
+        options: The plans of the Trade-off page, or why a request has none.
+        block_lists: The places whose block equivalency file was asked for.
+        answers: For an uploaded plan, the columns that were chosen.
+        details: The tab that is open below the map.
+        totals: The columns that are summed by district, here and in the exports.
+        votes: The two parties' columns, where the visitor has chosen them.
         clicked: The source and position of the unit that was last clicked.
         layers: The layers that were switched on or off, by layer and step.
         refits: How often the map was asked to fit itself again.
         picture: Makes the scene that is on the map, in colours for paper.
-        widgets: The edition and value of each tied widget.
+        widgets: The edition and value of each controlled widget.
     """
 
     token: str
     request: Request
     view: dict[str, str]
-    complaints: list[str] = field(default_factory=list)
+    link_problems: list[str] = field(default_factory=list)
     shown: Result | None = None
+    before: Result | None = None
+    options: LruCache[Request, Option | str] = field(default_factory=lambda: LruCache(KEPT_OPTIONS))
+    block_lists: set[Source] = field(default_factory=set)
+    answers: dict[Path | str, dict[str, str]] = field(default_factory=dict)
+    details: str | None = None
+    totals: list[str] | None = None
+    votes: tuple[str | None, str | None] | None = None
     clicked: tuple[Source, int] | None = None
     layers: dict[tuple[str, str], bool] = field(default_factory=dict)
     refits: int = 0
@@ -46,14 +63,21 @@ class Tab:
 
 
 def begin() -> None:
-    """Read the link on a tab's first run, and from then on keep it up to date."""
+    """Read the link on a tab's first run and after Back or Forward. Else keep it up to date."""
+    context = get_script_run_ctx()
     if _KEY not in st.session_state:
         token = st.context.cookies.get(visitors.COOKIE) or visitors.new_token()
-        query = st.query_params.to_dict()
-        asked, complaints = links.read(query, visitors.visitor_with(token).upload)
-        view = {name: query[name] for name in links.VIEW_NAMES if name in query}
-        st.session_state[_KEY] = Tab(token, asked, view, complaints)
+        st.session_state[_KEY] = Tab(token, *_read_link(token))
+    elif context and context.is_history_navigation and st.query_params:
+        tab().request, tab().view, tab().link_problems = _read_link(tab().token)
+    visitor().tabs = {*filter(is_open, visitor().tabs), holder("").session}
     update_link()
+
+
+def _read_link(token: str) -> tuple[Request, dict[str, str], list[str]]:
+    query = st.query_params.to_dict()
+    asked, problems = links.read(query, visitors.visitor_with(token).upload)
+    return asked, {name: query[name] for name in links.VIEW_NAMES if name in query}, problems
 
 
 def update_link() -> None:
@@ -81,14 +105,24 @@ def ask(*, source: Source | None = None, parameters: Parameters | None = None) -
     tab().request = replace(
         asked, source=source or asked.source, parameters=parameters or asked.parameters
     )
-    tab().complaints = []
+    tab().link_problems = []
+
+
+def ask_for(changed: Request) -> None:
+    ask(source=changed.source, parameters=changed.parameters)
+
+
+def set_view(name: str, value: str | None) -> None:
+    """None takes the choice out of the URL."""
+    tab().view.pop(name, None)
+    tab().view |= {} if value is None else {name: value}
 
 
 def open_on_map(parameters: Parameters, source: Source | None = None) -> None:
     """Go to the finished districts for these parameters."""
     ask(source=source, parameters=parameters)
-    tab().view.pop("stage", None)
-    tab().view.pop("panels", None)
+    set_view("stage", None)
+    set_view("panels", None)
     st.switch_page(page_path("map"))
 
 
@@ -103,3 +137,8 @@ def holder(purpose: str) -> Holder:
 
 def is_open(session: str) -> bool:
     return not runtime.exists() or runtime.get_instance().is_active_session(session)
+
+
+def has_open_tab(token: str) -> bool:
+    """Whether the visitor with this token is still there."""
+    return any(map(is_open, visitors.visitor_with(token).tabs))

@@ -1,13 +1,14 @@
 """Numbers and users' text, ready for the page."""
 
 import re
+from typing import Any
 
-from districting.model.parameters import Parameters
-from districting.model.phrases import percent_at_most
+from districting.model.parameters import DEFAULTS, Parameters
+from districting.model.phrases import people, percent_at_most
 
 METHOD_NAMES = {
     "refined": "Refined",
-    "spectral": "Spectral, as published",
+    "spectral": "The paper's (spectral)",
     "kmeans": "k-means baseline",
 }
 # Messages name the command's flags. On the page, each is a control with this label.
@@ -27,21 +28,33 @@ CONTROLS = {
     "method": "Method",
     "solver": "Solver",
     "seed": "Seed",
+    "sheet": "Sheet",
+    "district_column": "District column",
+    "splits": "County splits",
+    "keep_whole": "Keep whole",
+    "smooth": "Smoothness",
+    "max_range": "Range in people",
     "alpha": "α",
     "beta": "β",
     "epsilon": "ε",
     "phi": "φ",
 }
+_VALUES = r"few|fewest|block|block-group|tract|county|precinct|census2020|acs\d+|\d+(?:\.\d+)?"
+_FLAG = re.compile(rf"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: ({_VALUES})(?![\w-]))?")
 
 
 def message(text: object) -> str:
     """An error or a note as Markdown, with controls in place of flags."""
 
     def control(flag: re.Match[str]) -> str:
-        label = CONTROLS.get(flag[1].replace("-", "_"))
-        return flag[0] if label is None else label if len(label) == 1 else f"“{label}”"
+        label, value = CONTROLS.get(flag[1].replace("-", "_")), flag[2]
+        if label is None:
+            return flag[0]
+        if len(label) == 1:
+            return f"{label} = {value}" if value else label
+        return f"“{label}: {value}”" if value else f"“{label}”"
 
-    return plain(re.sub(r"(?<![\w-])--([a-z]+(?:-[a-z]+)*)", control, str(text)))
+    return plain(_FLAG.sub(control, str(text)))
 
 
 def plain(text: object) -> str:
@@ -59,20 +72,46 @@ def gap_percent(gap: float | None) -> str:
     return "–" if gap is None else percent_at_most(gap) if gap > 0 else "0%"
 
 
-def kilometres(km: float) -> str:
-    return f"{km:,.{1 if km >= 1 else 2}f} km"
+def value_in_words(name: str, value: Any) -> str:
+    """A parameter's value as its control shows it."""
+    match name:
+        case "epsilon":
+            return f"{100 * value:g}%"
+        case "beta" if not value:
+            return "auto"
+        case "max_range":
+            return "none" if value is None else people(value)
+        case "keep_whole":
+            return ", ".join(value)
+    return f"{value:g}" if isinstance(value, float) else str(value)
+
+
+def tolerance_in_words(parameters: Parameters) -> str:
+    if parameters.max_range is None:
+        return f"within ±{value_in_words('epsilon', parameters.epsilon)}"
+    return f"to {people(parameters.max_range)}" if parameters.max_range else "exactly"
+
+
+def changes_in_words(old: Parameters, new: Parameters) -> str:
+    """Such as "β auto → 2"."""
+    return ", ".join(
+        f"{_short_name(name)} {value_in_words(name, was)} → {value_in_words(name, now)}"
+        for (name, was), now in zip(vars(old).items(), vars(new).values(), strict=True)
+        if was != now
+    )
 
 
 def settings(parameters: Parameters) -> str:
     """One line that tells a run from the others."""
-    parts = [
-        METHOD_NAMES[parameters.method],
-        f"k = {parameters.k}",
-        f"α = {parameters.alpha:g}",
-        f"ε = {100 * parameters.epsilon:g}%",
-        f"β = {parameters.beta:g}" if parameters.beta else "",
-        f"φ = {parameters.phi:g}" if parameters.phi else "",
-        f"seed {parameters.seed}" if parameters.seed else "",
-        parameters.solver if parameters.solver != "native" else "",
-    ]
-    return " · ".join(filter(None, parts))
+    always = {"k", "alpha", "epsilon" if parameters.max_range is None else "max_range"}
+    parts = [METHOD_NAMES[parameters.method]]
+    for name, value in vars(parameters).items():
+        if name in always or (name not in ("method", "epsilon") and value != DEFAULTS[name]):
+            short = _short_name(name)
+            parts.append(f"{short}{' =' * (len(short) == 1)} {value_in_words(name, value)}")
+    return " · ".join(parts)
+
+
+def _short_name(name: str) -> str:
+    symbol = CONTROLS.get(name, "")
+    return symbol if len(symbol) == 1 else name.removeprefix("max_").replace("_", " ")

@@ -1,4 +1,4 @@
-"""What belongs to one browser and outlives a reload: its uploads, runs and tightened proofs."""
+"""What belongs to one browser and outlives a reload: its uploads and its earlier requests."""
 
 from __future__ import annotations
 
@@ -10,11 +10,10 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from districting.dashboard.recent import Recent
+from districting.solver.runtime.lru import LruCache
 
 if TYPE_CHECKING:
     from districting.dashboard.request import Request, Upload
-    from districting.model.result import Result
 
 COOKIE = "districting_visitor"
 KEPT_VISITORS = 100
@@ -31,7 +30,10 @@ class Visitor:
         self.files: dict[str, tuple[Path, ...]] = {}
         # Arguments of `load` for those files.
         self.choices: dict[str, Any] = {}
-        self.runs: Recent[Request, Result] = Recent(KEPT_RUNS)
+        # Only the requests: their plans are in a cache that all share, or can be drawn again.
+        self.runs: LruCache[Request, Request] = LruCache(KEPT_RUNS)
+        # The sessions of this browser's tabs.
+        self.tabs: set[str] = set()
         self._folder: tempfile.TemporaryDirectory[str] | None = None
 
     def keep_files(self, purpose: str, contents: Mapping[str, bytes]) -> None:
@@ -54,7 +56,7 @@ class Visitor:
             self._folder.cleanup()
 
 
-_visitors: Recent[str, Visitor] = Recent(KEPT_VISITORS)
+_visitors: LruCache[str, Visitor] = LruCache(KEPT_VISITORS)
 
 
 def new_token() -> str:

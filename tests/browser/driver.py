@@ -20,7 +20,7 @@ import numpy as np
 from PIL import Image
 from playwright.sync_api import Browser, Locator, Page, expect, sync_playwright
 
-from districting.dashboard.maps.palette import Colour
+from districting.export.palette import Colour
 
 CHROMIUM_FLAGS = [
     "--disable-background-networking",

@@ -2,7 +2,7 @@ import geopandas as gpd
 import pytest
 
 from districting import load
-from districting.dashboard.maps.palette import LIGHT, district_colour
+from districting.export.palette import LIGHT, district_colour
 
 IOWA_PEOPLE = 3_190_369
 

@@ -2,8 +2,8 @@ import os
 
 import numpy as np
 
-from districting.dashboard.maps.palette import DARK, LIGHT, district_colour
 from districting.dashboard.maps.steps import STEPS
+from districting.export.palette import DARK, LIGHT, district_colour
 
 SAMPLE = "/?sample=new-york-8&k=4&beta=2"
 FILLS = [LIGHT.fill(index) for index in range(4)]

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pytest
 
-from districting.dashboard.maps.palette import LIGHT
+from districting.export.palette import LIGHT
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 FILLS = [LIGHT.fill(index) for index in range(4)]

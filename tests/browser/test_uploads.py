@@ -1,6 +1,6 @@
 import pandas as pd
 
-from districting.dashboard.maps.palette import LIGHT
+from districting.export.palette import LIGHT
 
 FILLS = [LIGHT.fill(index) for index in range(4)]
 

@@ -4,8 +4,7 @@ import pytest
 import shapely
 
 import districting
-from districting.dashboard.maps.canvas import canvas_of
-from districting.dashboard.maps.steps import Drawing
+from districting.dashboard.maps.drawing import drawing_of
 
 
 @pytest.fixture(scope="session")
@@ -15,7 +14,7 @@ def boston():
 
 @pytest.fixture
 def drawing(boston):
-    return Drawing(canvas_of(boston.units), boston.stages, boston.plan)
+    return drawing_of(boston)
 
 
 @pytest.fixture(scope="session")

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from districting.dashboard.maps.canvas import canvas_of
-from districting.dashboard.maps.colouring import NONE, colour_plan, colour_run, match
-from districting.dashboard.maps.palette import MAIN_COLOURS, district_colour
+from districting.dashboard.maps.colouring import colour_plan
+from districting.dashboard.maps.drawing import Drawing
+from districting.export.palette import MAIN_COLOURS, district_colour
 from districting.model.plan import Plan
 from districting.model.stages import Assignment, Selection, Stages
 
@@ -26,7 +27,8 @@ def test_a_unit_that_did_not_move_keeps_its_colour(drawing):
     colouring = drawing.colouring
     before = colouring.clusters[drawing.stages.assignment.labels]
     after = colouring.districts[drawing.plan.labels]
-    assert (before == after)[~colouring.moved].all() and colouring.moved.mean() < 0.9
+    moved = drawing.moved_by_refinement
+    assert (before == after)[~moved].all() and moved.mean() < 0.9
 
 
 def test_renumbering_moves_nobody(squares):
@@ -35,7 +37,7 @@ def test_renumbering_moves_nobody(squares):
     stages = Stages(selection=Selection(centres, labels, labels[:0]))
     stages = replace(stages, assignment=Assignment(labels, 0))
     plan = Plan(np.array([2, 2, 0, 1, 1, 1]), centres, ("1", "2", "3"))
-    assert np.flatnonzero(colour_run(canvas, stages, plan).moved).tolist() == [3]
+    assert np.flatnonzero(Drawing(canvas, stages, plan).moved_by_refinement).tolist() == [3]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -50,12 +52,3 @@ def test_a_real_map_needs_only_the_colour_blind_palette(drawing):
     count = len(drawing.canvas)
     colours = colour_plan(drawing.canvas, Plan(np.arange(count), np.arange(count), ("",) * count))
     assert colours.max() < len(MAIN_COLOURS)
-
-
-def test_a_surplus_district_has_no_counterpart():
-    people = np.array([5.0, 1, 5, 5])
-    assert match(np.array([0, 1, 2, -1]), 3, np.array([1, 1, 0, 0]), 2, people).tolist() == [
-        1,
-        NONE,
-        0,
-    ]

@@ -6,14 +6,18 @@ import pytest
 from districting.dashboard import assets
 from districting.dashboard.maps.canvas import canvas_of
 from districting.dashboard.maps.deck import deck_of
-from districting.dashboard.maps.palette import LIGHT
-from districting.dashboard.maps.steps import STEPS, Drawing, scene_of
+from districting.dashboard.maps.drawing import Drawing
+from districting.dashboard.maps.step_scenes import scene_of
+from districting.dashboard.maps.steps import STEPS, nearest_step
+from districting.export.palette import LIGHT
 from districting.model.plan import Plan
 from districting.model.stages import Stages
 
 
 def specification(drawing, step):
-    return json.loads(deck_of(scene_of(drawing, step, LIGHT), 800, 500).to_json())
+    return json.loads(
+        deck_of(scene_of(drawing, nearest_step(drawing, step), LIGHT), 800, 500).to_json()
+    )
 
 
 def test_every_stage_reuses_the_shapes_and_the_view(drawing):

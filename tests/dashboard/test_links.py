@@ -51,3 +51,15 @@ def test_a_link_to_an_upload_names_no_file_and_opens_nothing_for_others():
     request, complaints = links.read(query, None)
     assert request.source == sample_source()
     assert "Data page" in complaints[0]
+
+
+def test_a_first_visit_has_rules_and_its_link_says_so_but_an_older_link_has_none():
+    first = links.write(links.read({}, None)[0])
+    assert (first["sample"], first["splits"], first["smooth"]) == ("new-york-8", "few", "0.5")
+    assert not links.read({"state": "IA"}, None)[0].parameters.has_rules
+
+
+def test_blocks_bring_the_2020_counts_and_race_stays_in_the_link():
+    request, _ = links.read({"state": "RI", "level": "block", "demographics": "1"}, None)
+    assert request.source == state_source("RI", "census2020", "block", demographics=True)
+    assert links.read(links.write(request), None) == (request, [])

@@ -1,6 +1,7 @@
 from markdown_it import MarkdownIt
 
-from districting.dashboard.text import gap_percent, message, plain
+from districting.dashboard.text import changes_in_words, gap_percent, message, plain, settings
+from districting.model.parameters import Parameters
 
 
 def test_users_text_is_not_markdown():
@@ -12,6 +13,18 @@ def test_users_text_is_not_markdown():
 def test_a_flag_becomes_the_name_of_its_control():
     text = message("Choose one with --population-column, not a--crs or --unknown.")
     assert text == plain("Choose one with “Population column”, not a--crs or --unknown.")
+
+
+def test_a_flags_value_goes_with_its_control():
+    text = message("Try --splits fewest, --smooth 0.5 or --epsilon 0.02.")
+    assert text == plain("Try “County splits: fewest”, “Smoothness: 0.5” or ε = 0.02.")
+
+
+def test_settings_name_what_is_not_at_its_default_and_changes_name_both_values():
+    old, new = Parameters(4), Parameters(4, beta=2, splits="few", max_range=1)
+    assert settings(old) == "Refined · k = 4 · α = 2 · ε = 1%"
+    assert settings(new) == "Refined · k = 4 · α = 2 · β = 2 · splits few · range 1 person"
+    assert changes_in_words(old, new).startswith("β auto → 2, splits any → few")
 
 
 def test_a_gap_is_never_rounded_down():

@@ -8,8 +8,8 @@ import streamlit as st
 
 from districting.dashboard import session
 from districting.dashboard.experiments import running
-from districting.dashboard.text import message, plain
-from districting.dashboard.views import controls, waiting
+from districting.dashboard.text import message, plain, value_in_words
+from districting.dashboard.views import controls, progress
 from districting.model.phrases import counted
 from districting.model.units import Units
 from districting.study import paper
@@ -37,7 +37,7 @@ def show_form(units: Units) -> None:
                 label,
                 sorted(map(float, {*steps, *paper.SETTINGS[name], now})),
                 _FIRST.get(name, [now]),
-                format_func=partial(_written, name),
+                format_func=partial(value_in_words, name),
                 key=f"sweep-{name}",
                 persist_state="session",
             )
@@ -71,7 +71,7 @@ def show_form(units: Units) -> None:
         elif len(grid) > MAX_TRIALS:
             st.caption(f"The page runs up to {MAX_TRIALS} trials. `districting sweep` runs more.")
         else:
-            st.caption(f"Every combination, with k = {request.parameters.k} from the sidebar.")
+            st.caption(f"Every combination, with k = {request.parameters.k} and no rules.")
 
 
 def show_progress(experiment: running.Experiment) -> None:
@@ -85,7 +85,7 @@ def show_progress(experiment: running.Experiment) -> None:
 
     if not job.done:
         # Drawing the charts takes a while, so the page catches up only every few seconds.
-        waiting.watch(
+        progress.watch(
             job, draw, lambda: (bool(experiment.rows), int(job.seconds / _REDRAW_SECONDS))
         )
     elif job.error is not None:
@@ -96,9 +96,3 @@ def show_progress(experiment: running.Experiment) -> None:
             "Run it again to do the rest.",
             icon=":material/stop_circle:",
         )
-
-
-def _written(name: str, value: float) -> str:
-    if name == "epsilon":
-        return f"{100 * value:g}%"
-    return "auto" if name == "beta" and not value else f"{value:g}"

@@ -10,7 +10,7 @@ from districting.dashboard.experiments import form, running
 from districting.dashboard.experiments.findings import show_findings
 from districting.dashboard.request import Source
 from districting.dashboard.text import message
-from districting.dashboard.views import waiting
+from districting.dashboard.views import progress
 from districting.dashboard.views.heading import show_heading
 from districting.dashboard.views.uploads import uploader
 from districting.model.errors import InputError
@@ -23,7 +23,7 @@ RUN, OPEN = "Run a sweep", "Open a saved sweep"
 def show() -> None:
     top, loading = st.container(), st.container()
     with loading:
-        units = waiting.current_units()
+        units = progress.current_units()
     with top, show_heading(units):
         mode = st.segmented_control(
             "Sweep",

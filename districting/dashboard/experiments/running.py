@@ -4,8 +4,8 @@ import threading
 from dataclasses import dataclass, field, replace
 from weakref import WeakKeyDictionary
 
-from districting.dashboard import session
-from districting.dashboard.jobs import Job
+from districting.dashboard import runs, session
+from districting.dashboard.jobs import Holder, Job, JobPool
 from districting.dashboard.request import Source
 from districting.dashboard.visitors import Visitor
 from districting.model.progress import OnProgress
@@ -26,6 +26,8 @@ class Experiment:
     rows: list[Row] = field(default_factory=list)
 
 
+# Held by the visitor, not the tab, so that a sweep goes on whichever page is open.
+_sweeps: JobPool[None] = JobPool(None, session.has_open_tab, at_once=1)
 _experiments: WeakKeyDictionary[Visitor, Experiment] = WeakKeyDictionary()
 
 
@@ -57,12 +59,6 @@ def start(source: Source, units: Units, k: int, grid: Grid) -> None:
             stop=stop,
         )
 
-    def run() -> None:
-        job.run(work)
-        job.finished.set()
-
-    if last is not None:
-        last.job.stop.set()
-    job: Job[None] = Job(source)
+    runs.yield_idle_proofs()
+    job = _sweeps.claim(Holder(visitor.token, "sweep"), object(), work)
     _experiments[visitor] = Experiment(source, units.fingerprint, job, len(trials), rows)
-    threading.Thread(target=run, daemon=True).start()

@@ -1,7 +1,7 @@
 """A scene as pydeck layers.
 
-Every layer is GeoJSON and takes its fill through `_subLayerProps`. Streamlit fades the top-level
-fill of everything but the clicked object, which would wash out the answer to the click.
+Shapes are GeoJSON layers, and take their fill through `_subLayerProps`. Streamlit fades the
+top-level fill of all but the clicked object, which would wash out the answer to the click.
 """
 
 import json
@@ -13,16 +13,16 @@ import pydeck
 import shapely
 
 from districting.dashboard.assets import Asset
-from districting.dashboard.maps.frame import WORLD_PIXELS
-from districting.dashboard.maps.geojson import feature_collection
-from districting.dashboard.maps.palette import LIGHT, Theme, css
-from districting.dashboard.maps.regions import KM_PER_DEGREE
-from districting.dashboard.maps.scene import Dots, Lines, Numbers, Scene, Specks
+from districting.dashboard.maps.geojson import DECIMALS, feature_collection
+from districting.dashboard.maps.scene import Dots, Lines, Numbers, PlaceNames, Points, Scene
+from districting.export.palette import LIGHT, Theme, css
+from districting.geometry.display import KM_PER_DEGREE
+from districting.geometry.frame import WORLD_PIXELS
 
 # Streamlit parses a specification slowly, but a fetch costs a redraw. This is where they meet.
 INLINE_BYTES = 60_000
 # These stay the same from step to step, and the browser keeps what it has fetched.
-FETCHED = {"units", "candidates", "outlines", "moved"}
+FETCHED = {"units", "candidates", "outlines", "counties", "moved"}
 # Lets the basemap's towns and roads show through the fills.
 OVER_BASEMAP_ALPHA = 205
 # Symbols have their stated size on a map of this size, and follow it within these limits.
@@ -30,7 +30,13 @@ USUAL_SIZE, SYMBOL_SCALES = (740, 500), (0.55, 1.35)
 NUMBER_PIXELS = 17
 # The height of a number for each km of room around it, at which two digits just fit.
 NUMBER_METRES_PER_KM = 1700
-LARGEST_SPECK_PIXELS = 3
+LARGEST_POINT_PIXELS = 3
+# No place's name is wider.
+NAME_BOX_PIXELS = 150
+FONT = "'Source Sans, Source Sans Pro, sans-serif'"
+OUTLINED_FONT = {"sdf": True, "radius": 16, "buffer": 10}
+# Drawn near its size on the screen, where the outlined kind would blur.
+SMALL_FONT = {"fontSize": 20}
 TOOLTIP = "<b>{t}</b><br>{d}"
 
 
@@ -51,10 +57,16 @@ def deck_of(scene: Scene, width: int, height: int, refits: int = 0) -> pydeck.De
     """The browser keeps its own pan and zoom until the size, the units or `refits` change."""
     theme, basemap = scene.theme, basemap_style(scene.theme)
     longitude, latitude, zoom = np.add(scene.canvas.frame.view(width, height), refits * 1e-9)
-    drawers: dict[type, Any] = {Lines: _lines, Specks: _specks, Dots: _dots, Numbers: _numbers}
+    drawers: dict[type, Any] = {
+        Lines: _lines,
+        Points: _points,
+        Dots: _dots,
+        Numbers: _numbers,
+        PlaceNames: _place_names,
+    }
     scale = float(np.clip(min(width / USUAL_SIZE[0], height / USUAL_SIZE[1]), *SYMBOL_SCALES))
     marks = [drawers[type(mark)](scene, mark, scale) for mark in scene.marks]
-    for mark in scene.waiting:
+    for mark in scene.preloaded:
         marks.append(drawers[type(mark)](scene, mark, scale))
         marks[-1].visible = False
     style = {"map_style": basemap} if basemap else {"map_provider": None}
@@ -76,17 +88,20 @@ def deck_of(scene: Scene, width: int, height: int, refits: int = 0) -> pydeck.De
     )
 
 
-def _layer(name: str, asset: Asset, *, fill: Any = None, **properties: Any) -> pydeck.Layer:
+def _data(name: str, asset: Asset) -> Any:
     # In a specification, text that starts with @@ is code. Fetched text is only ever text.
-    inline = (
-        name not in FETCHED and len(asset.content) <= INLINE_BYTES and b'"@@' not in asset.content
-    )
+    if name in FETCHED or len(asset.content) > INLINE_BYTES or b'"@@' in asset.content:
+        return asset.publish()
+    return json.loads(asset.content)
+
+
+def _layer(name: str, asset: Asset, *, fill: Any = None, **properties: Any) -> pydeck.Layer:
     if fill is not None:
         filled = {"getFillColor": fill, "updateTriggers": {"getFillColor": str(fill)}}
         properties["_sub_layer_props"] = {"polygons-fill": filled, "points-circle": filled}
     return pydeck.Layer(
         "GeoJsonLayer",
-        json.loads(asset.content) if inline else asset.publish(),
+        _data(name, asset),
         id=name,
         **{"pickable": False, "line_width_units": "'pixels'", "point_radius_units": "'pixels'"}
         | properties,
@@ -94,25 +109,27 @@ def _layer(name: str, asset: Asset, *, fill: Any = None, **properties: Any) -> p
 
 
 def _units(scene: Scene, alpha: int) -> pydeck.Layer:
-    # Each unit's shade is spelt in two strings of digits, which the browser indexes.
-    tens, ones = ("".join(map(str, digits.tolist())) for digits in np.divmod(scene.fills, 10))
+    # Water gets one more shade, which is clear.
+    fills = np.where(scene.canvas.water, len(scene.shades), scene.fills)[scene.patches.units]
+    # Each patch's shade is spelt in two strings of digits, which the browser indexes.
+    tens, ones = ("".join(map(str, digits.tolist())) for digits in np.divmod(fills, 10))
     tone = "+properties.o" if scene.toned else ""
     toned = (",".join(f"{channel}{tone}" for channel in shade) for shade in scene.shades)
     shades = ",".join(f"[{channels},{alpha}]" for channels in toned)
-    index = f'("{ones}")[properties.i]*1'
-    if len(scene.shades) > 10:
-        index += f'+("{tens}")[properties.i]*10'
+    index = f'("{ones}")[properties.p]*1'
+    if len(scene.shades) >= 10:
+        index += f'+("{tens}")[properties.p]*10'
     return _layer(
         "units",
-        scene.canvas.features,
-        fill=f"@@=([{shades}])[{index}]",
+        scene.canvas.features(scene.patches),
+        fill=f"@@=([{shades},[0,0,0,0]])[{index}]",
         pickable=True,
         auto_highlight=True,
         highlight_color=[*scene.theme.ink, 70],
-        stroked=scene.borders and scene.canvas.shapes is not None,
+        stroked=scene.borders and scene.canvas.has_shapes,
         get_line_color=[*scene.theme.paper, 110],
         get_line_width=0.6,
-        get_point_radius=float(np.clip(100 / np.sqrt(len(scene.canvas)), 1.5, 6)),
+        get_point_radius=float(np.clip(100 / np.sqrt(len(scene.patches)), 1.5, 6)),
     )
 
 
@@ -121,25 +138,25 @@ def _lines(scene: Scene, lines: Lines, scale: float) -> pydeck.Layer:
     return _layer(
         lines.name,
         asset,
-        get_line_color=list(lines.colour),
+        get_line_color=[*lines.colour, round(255 * lines.opacity)],
         get_line_width=lines.pixels * scale**0.5,
         line_miter_limit=1.5,
     )
 
 
-def _specks(scene: Scene, specks: Specks, scale: float) -> pydeck.Layer:
-    asset = feature_collection([shapely.multipoints(scene.canvas.lonlat[specks.units])], [{}])
+def _points(scene: Scene, points: Points, scale: float) -> pydeck.Layer:
+    asset = feature_collection([shapely.multipoints(scene.canvas.lonlat[points.units])], [{}])
     # Sized on the ground, so that they are fine grain over a whole state and dots over a city.
     _, latitude, zoom = scene.canvas.frame.view(*USUAL_SIZE)
     km_per_pixel = 360 * KM_PER_DEGREE * np.cos(np.radians(latitude)) / (WORLD_PIXELS * 2**zoom)
     return _layer(
-        specks.name,
+        points.name,
         asset,
-        fill=[*specks.colour, 200],
+        fill=[*points.colour, 200],
         stroked=False,
-        get_point_radius=1000 * km_per_pixel * specks.pixels,
+        get_point_radius=1000 * km_per_pixel * points.pixels,
         point_radius_units="'meters'",
-        point_radius_max_pixels=LARGEST_SPECK_PIXELS * scale,
+        point_radius_max_pixels=LARGEST_POINT_PIXELS * scale,
     )
 
 
@@ -180,9 +197,37 @@ def _numbers(scene: Scene, numbers: Numbers, scale: float) -> pydeck.Layer:
         text_size_max_pixels=NUMBER_PIXELS * scale**0.5,
         text_size_min_pixels=13 if len(numbers.texts) <= 12 else 0,
         text_character_set="'auto'",
-        text_font_family="'Source Sans, Source Sans Pro, sans-serif'",
+        text_font_family=FONT,
         text_font_weight=700,
-        text_font_settings={"sdf": True, "radius": 16, "buffer": 10},
+        text_font_settings=OUTLINED_FONT,
         text_outline_width=5,
         text_outline_color=[255, 255, 255, 255],
+    )
+
+
+def _place_names(scene: Scene, names: PlaceNames, scale: float) -> pydeck.Layer:
+    """Each has a box on the ground, and is hidden until that is NAME_BOX_PIXELS wide."""
+    rows = []
+    for place in names.places:
+        metres = round(500 * NAME_BOX_PIXELS * place.km_per_pixel)
+        box = [-metres, 0, 2 * metres, -1]
+        at = [round(degrees, DECIMALS) for degrees in place.lonlat]
+        rows.append({"t": place.text, "p": at, "s": place.pixels, "o": [0, place.below], "b": box})
+    return pydeck.Layer(
+        "TextLayer",
+        _data(names.name, Asset(json.dumps(rows).encode())),
+        id=names.name,
+        get_text="t",
+        get_position="p",
+        get_size="s",
+        get_pixel_offset="o",
+        get_content_box="b",
+        content_cutoff_pixels=[NAME_BOX_PIXELS, 0],
+        get_color=[*scene.theme.ink, 255 if names.is_bold else 215],
+        character_set="'auto'",
+        font_family=FONT,
+        font_weight=600,
+        font_settings=OUTLINED_FONT if names.is_bold else SMALL_FONT,
+        outline_width=4 if names.is_bold else 0,
+        outline_color=[*scene.theme.paper, 220],
     )

@@ -6,9 +6,9 @@ import numpy as np
 import shapely
 from pyproj import Geod
 
-from districting.dashboard.maps.frame import unwrapped
-from districting.dashboard.maps.palette import LIGHT, Colour, district_colour, mix
-from districting.dashboard.maps.scene import Dots, Key, Lines, Numbers, Scene, Specks
+from districting.dashboard.maps.scene import Dots, LegendEntry, Lines, Numbers, Points, Scene
+from districting.export.palette import LIGHT, Colour, district_colour, mix
+from districting.geometry.frame import unwrapped
 from districting.model.arrays import Bools, Floats, Ints
 from districting.model.stages import Pruning, Relaxation
 
@@ -19,33 +19,61 @@ FAINTEST_SHARE = 0.01
 WIDEST_CIRCLE_KM = 2000
 # Steps from one shade of the population scale to the next.
 BLENDS = 4
+FADING = 0.6
 WHITE: Colour = (255, 255, 255)
 
 
 def fill_population(scene: Scene) -> None:
-    canvas, ramp = scene.canvas, scene.theme.ramp
-    values = canvas.population if canvas.density is None else canvas.density
+    canvas, patches = scene.canvas, scene.patches
+    density = canvas.density(patches)
+    if density is None:
+        fill_counts(scene, patches.sums(canvas.population), "People")
+    else:
+        fill_counts(scene, density, "People per km²")
+
+
+def fill_counts(scene: Scene, values: Floats, label: str) -> None:
+    """A figure for each patch, on a logarithmic scale."""
+    ramp, values = scene.theme.ramp, np.nan_to_num(values).clip(0)
     breaks = _round_breaks(values[values > 0], len(ramp) - 1)
     shades = [ramp[i] for i in np.linspace(0, len(ramp) - 1, len(breaks) + 1).round().astype(int)]
-    # Each break lies halfway between two shades, and units blend smoothly across it.
+    # Each break lies halfway between two shades, and patches blend smoothly across it.
     limits = np.log([breaks[0] / 2, *breaks, breaks[-1] * 2])
     places = [0, *np.arange(len(breaks)) + 0.5, len(breaks)]
-    scene.fills = (BLENDS * np.interp(np.log(values + 1e-9), limits, places)).round().astype(int)
+    fills = (BLENDS * np.interp(np.log(values + 1e-9), limits, places)).round().astype(int)
     blends = [mix(a, b, step / BLENDS) for a, b in pairwise(shades) for step in range(BLENDS)]
-    scene.shades, scene.toned = [*blends, shades[-1]], False
-    label = "People" if canvas.density is None else "People per km²"
-    scene.legend.append(Key(label, "scale", tuple(shades), tuple(map(_short, breaks))))
+    scene.shades, scene.fills = [*blends, shades[-1]], fills[scene.patches.of_unit]
+    scene.toned = False
+    scene.legend.append(LegendEntry(label, "scale", tuple(shades), tuple(map(_short, breaks))))
 
 
-def fill_groups(scene: Scene, labels: Ints, colours: Ints, label: str, faded: Bools) -> None:
+def fill_groups(
+    scene: Scene, labels: Ints, colours: Ints, label: str, faded: Bools | None = None
+) -> None:
     """Each unit in its group's colour, paler for the groups that are `faded`."""
     theme, count = scene.theme, int(colours.max()) + 1
-    scene.shades = [*map(theme.fill, range(count)), *map(theme.faded, range(count)), theme.land]
-    scene.fills = np.where(labels >= 0, (colours + count * faded)[labels], 2 * count)
-    shade = theme.faded if faded.all() else theme.fill
-    scene.legend.append(Key(label, "area", tuple(map(shade, np.unique(colours)[:4]))))
+    scene.patches = scene.canvas.patches_for(labels)
+    scene.shades = [*map(theme.fill, range(count)), theme.land]
+    scene.fills = np.where(labels >= 0, colours[labels], count)
+    scene.legend.append(LegendEntry(label, "area", tuple(map(theme.fill, np.unique(colours)[:4]))))
     if (labels < 0).any():
-        scene.legend.append(Key("In no district", "area", (theme.land,)))
+        scene.legend.append(LegendEntry("In no district", "area", (theme.land,)))
+    if faded is not None:
+        fade(scene, faded[labels] & (labels >= 0))
+
+
+def fade(scene: Scene, units: Bools) -> None:
+    """Make these units paler, so that the rest stand out."""
+    tint(scene, units, scene.theme.paper, FADING)
+
+
+def tint(scene: Scene, units: Bools, colour: Colour, share: float) -> None:
+    """Move these units' fills `share` of the way to `colour`."""
+    if units.any():
+        used, positions = np.unique(scene.fills[units], return_inverse=True)
+        scene.fills = scene.fills.copy()
+        scene.fills[units] = len(scene.shades) + positions
+        scene.shades = [*scene.shades, *(mix(scene.shades[i], colour, share) for i in used)]
 
 
 def fill_reach(scene: Scene, pruning: Pruning, position: int) -> None:
@@ -54,8 +82,8 @@ def fill_reach(scene: Scene, pruning: Pruning, position: int) -> None:
     within = np.linalg.norm(canvas.points - canvas.points[centre], axis=1) <= km
     scene.shades, scene.fills = [theme.land, theme.ramp[2]], within.astype(np.int64)
     extent = "everyone" if within.all() else f"{km:,.{0 if km >= 10 else 1}f} km"
-    label = f"Reach at β = {pruning.beta:.3g}: {extent}"
-    scene.legend.append(Key(label, "area", (theme.ramp[2],)))
+    label = f"Within its reach: {extent} (β = {pruning.beta:.3g})"
+    scene.legend.append(LegendEntry(label, "area", (theme.ramp[2],)))
     if not within.all() and km < WIDEST_CIRCLE_KM:
         bearings = np.linspace(0, 360, 121)
         lons, lats = np.tile(canvas.lonlat[centre], (len(bearings), 1)).T
@@ -72,13 +100,15 @@ def fill_shares(scene: Scene, relaxation: Relaxation, position: int) -> None:
     breaks = y * np.array([FAINTEST_SHARE, 0.25, 0.5, 0.75])
     scene.shades, scene.fills = [theme.land, *ramp], np.searchsorted(breaks, shares)
     ticks = tuple(f"{100 * share:.2g}%" for share in breaks[1:])
-    scene.legend.append(Key("Share served, x", "scale", ramp, ticks))
+    scene.legend.append(LegendEntry("Share of each unit that it serves", "scale", ramp, ticks))
 
 
 def mark_candidates(scene: Scene, pruning: Pruning) -> None:
     count, colour = len(pruning.candidates), mix(scene.theme.ink, scene.theme.paper, 0.2)
-    scene.marks.append(Specks("candidates", pruning.candidates, colour, _speck_radius(count)))
-    scene.legend.append(Key(f"Candidate ({count:,} of {len(scene.canvas):,})", "speck", (colour,)))
+    scene.marks.append(Points("candidates", pruning.candidates, colour, _point_radius(count)))
+    scene.legend.append(
+        LegendEntry(f"Candidate ({count:,} of {len(scene.canvas):,})", "point", (colour,))
+    )
 
 
 def mark_activations(scene: Scene, relaxation: Relaxation, colours: Ints | None = None) -> None:
@@ -87,13 +117,13 @@ def mark_activations(scene: Scene, relaxation: Relaxation, colours: Ints | None 
     shown = np.argsort(-y)[: max(1, int((y >= FAINTEST_Y).sum()))]
     fills = [theme.accent if colours is None else district_colour(colours[i]) for i in shown]
     radii = np.maximum(1.4 * _centre_radius(y.sum()) * np.sqrt(y[shown]), 1.5)
-    details = [f"Activation y = {value:.3f}" for value in y[shown]]
+    details = [f"{value:.1%} of a centre" for value in y[shown]]
     ring = theme.paper if colours is None else theme.ink
     scene.marks.append(
         Dots("activations", relaxation.centres[shown], fills, radii, details, ring, 0.75)
     )
-    label = "Activation y, by area" if colours is None else "Activation y, coloured by cluster"
-    scene.legend.append(Key(label, "dot", tuple(dict.fromkeys(fills))[:3]))
+    label = "Fraction of a centre, " + ("by area" if colours is None else "coloured by cluster")
+    scene.legend.append(LegendEntry(label, "dot", tuple(dict.fromkeys(fills))[:3]))
 
 
 def mark_centres(scene: Scene, centres: Ints, small: bool = False) -> None:
@@ -103,7 +133,7 @@ def mark_centres(scene: Scene, centres: Ints, small: bool = False) -> None:
     scene.marks.append(
         Dots("centres", centres, [WHITE] * k, radii, details, LIGHT.ink, radii[0] / 3)
     )
-    scene.legend.append(Key("Chosen centre", "ring", (WHITE, LIGHT.ink)))
+    scene.legend.append(LegendEntry("Chosen centre", "ring", (WHITE, LIGHT.ink)))
 
 
 def mark_focus(scene: Scene, unit: int, detail: str) -> None:
@@ -111,31 +141,41 @@ def mark_focus(scene: Scene, unit: int, detail: str) -> None:
     scene.marks.append(
         Dots("focus", np.array([unit]), [WHITE], np.array([5.5]), [detail], accent, 3)
     )
-    scene.legend.append(Key(detail, "ring", (WHITE, accent)))
+    scene.legend.append(LegendEntry(detail, "ring", (WHITE, accent)))
 
 
 def mark_moved(scene: Scene, moved: Bools, label: str) -> None:
-    units, colour = np.flatnonzero(moved), mix(LIGHT.ink, WHITE, 0.15)
-    if len(units):
-        radius = _speck_radius(len(scene.canvas))
-        scene.marks.append(Specks("moved", units, colour, radius))
-        scene.legend.append(Key(f"{label} ({len(units):,})", "speck", (colour,)))
+    units, colour = scene.patches.units[moved[scene.patches.units]], mix(LIGHT.ink, WHITE, 0.15)
+    if moved.any():
+        radius = _point_radius(len(scene.patches))
+        scene.marks.append(Points("moved", units, colour, radius))
+        scene.legend.append(LegendEntry(f"{label} ({moved.sum():,})", "point", (colour,)))
 
 
 def mark_links(scene: Scene) -> None:
-    crossings, colour = scene.canvas.crossings, scene.theme.accent
+    """Those to an island that is off the map are left out."""
+    frame, crossings, colour = scene.canvas.frame, scene.canvas.crossings, scene.theme.accent
+    inside = (crossings >= (frame.west, frame.south)) & (crossings <= (frame.east, frame.north))
+    crossings = crossings[inside.all(axis=(1, 2))]
     if len(crossings):
         scene.marks.append(Lines("links", shapely.linestrings(crossings), colour, 2.5))
-        scene.legend.append(Key(f"Island link ({len(crossings):,})", "line", (colour,)))
+        scene.legend.append(LegendEntry(f"Island link ({len(crossings):,})", "line", (colour,)))
 
 
 def mark_outlines(scene: Scene, labels: Ints, k: int, chosen: int | None = None) -> None:
-    if scene.canvas.shapes is None:
+    if not scene.canvas.has_shapes:
         return
     partition, colour = scene.canvas.partition(labels, k), scene.theme.outline
     scene.marks.append(Lines("outlines", [partition.borders], colour, 1.6 if k < 20 else 1))
     if chosen is not None:
         scene.marks.append(Lines("chosen", [partition.outlines[chosen]], colour, 2.5))
+
+
+def mark_earlier_borders(scene: Scene, labels: Ints, label: str) -> None:
+    if scene.canvas.has_shapes:
+        borders = scene.canvas.partition(labels, int(labels.max()) + 1).borders
+        scene.marks.append(Lines("earlier", [borders], scene.theme.accent, 1.3))
+        scene.legend.append(LegendEntry(label, "line", (scene.theme.accent,)))
 
 
 def mark_numbers(scene: Scene, labels: Ints, names: tuple[str, ...]) -> None:
@@ -150,7 +190,7 @@ def _centre_radius(k: float) -> float:
     return float(np.clip(40 / np.sqrt(k), 6, 15))
 
 
-def _speck_radius(count: int) -> float:
+def _point_radius(count: int) -> float:
     return float(np.clip(50 / np.sqrt(count), 0.5, 2.5))
 
 

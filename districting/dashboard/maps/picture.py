@@ -12,15 +12,31 @@ from matplotlib.lines import Line2D
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
-from districting.dashboard.maps.frame import mercator
-from districting.dashboard.maps.palette import LIGHT, css
-from districting.dashboard.maps.regions import KM_PER_DEGREE
-from districting.dashboard.maps.scene import Dots, Key, Lines, Numbers, Scene, Specks
+from districting.dashboard.maps.scene import (
+    Dots,
+    LegendEntry,
+    Lines,
+    Numbers,
+    PlaceNames,
+    Points,
+    Scene,
+)
+from districting.export.palette import LIGHT, css
+from districting.geometry.display import KM_PER_DEGREE
+from districting.geometry.frame import mercator
 from districting.model.arrays import Floats
 
 LONG_SIDE_INCHES = 10
 DOTS_PER_INCH = 200
 NUMBER_POINTS = (4, 15)
+# Matplotlib's font is wider than the page's.
+NAME_SHRINKAGE = 0.75
+TEXT: dict[str, Any] = {
+    "ha": "center",
+    "va": "center",
+    "color": css(LIGHT.ink),
+    "parse_math": False,
+}
 
 
 def picture_of(scene: Scene, title: str, file_type: str) -> bytes:
@@ -42,6 +58,8 @@ def picture_of(scene: Scene, title: str, file_type: str) -> bytes:
     for mark in scene.marks:
         if isinstance(mark, Numbers):
             _numbers(axes, mark, 72 * inches_per_degree)
+        elif isinstance(mark, PlaceNames):
+            _place_names(axes, mark, 72 * inches_per_degree)
         else:
             _mark(axes, scene, mark)
     handles = [handle for key in scene.legend for handle in _handles(key)]
@@ -62,14 +80,16 @@ def _projected(lonlat: Floats) -> Floats:
 
 
 def _units(axes: Axes, scene: Scene) -> None:
-    tones = scene.toned * scene.canvas.tones[:, None]
-    colours = (np.array(scene.shades)[scene.fills] + tones).clip(0, 255) / 255
-    if scene.canvas.shapes is None:
-        size = float(np.clip(50_000 / len(scene.canvas), 2, 150))
-        x, y = _projected(scene.canvas.lonlat).T
+    canvas, patches = scene.canvas, scene.patches
+    land = ~canvas.water[patches.units]
+    units, tones = patches.units[land], scene.toned * canvas.tones(patches)[land, None]
+    colours = (np.array(scene.shades)[scene.fills[units]] + tones).clip(0, 255) / 255
+    if patches.shapes is None:
+        size = float(np.clip(50_000 / len(patches), 2, 150))
+        x, y = _projected(canvas.lonlat[units]).T
         axes.scatter(x, y, s=size, c=colours, linewidths=0)
         return
-    paths = [_path(shape) for shape in shapely.orient_polygons(scene.canvas.shapes)]
+    paths = [_path(shape) for shape in shapely.orient_polygons(patches.shapes[land])]
     # Without borders, an edge in the unit's own colour hides the seams of antialiasing.
     edges = colours + (1 - colours) * (0.5 if scene.borders else 0)
     axes.add_collection(PathCollection(paths, facecolors=colours, edgecolors=edges, linewidths=0.3))
@@ -82,13 +102,13 @@ def _path(shape: Any) -> Path:
     )
 
 
-def _mark(axes: Axes, scene: Scene, mark: Lines | Specks | Dots) -> None:
+def _mark(axes: Axes, scene: Scene, mark: Lines | Points | Dots) -> None:
     if isinstance(mark, Lines):
         lines = [_projected(shapely.get_coordinates(p)) for p in shapely.get_parts(mark.geometries)]
         style: dict[str, Any] = {"colors": css(mark.colour), "linewidths": 0.75 * mark.pixels}
-        axes.add_collection(LineCollection(lines, zorder=2, **style))
+        axes.add_collection(LineCollection(lines, zorder=2, alpha=mark.opacity, **style))
         return
-    if isinstance(mark, Specks):
+    if isinstance(mark, Points):
         style = {"s": (1.5 * mark.pixels) ** 2, "c": css(mark.colour), "linewidths": 0}
     else:
         style = {
@@ -104,21 +124,30 @@ def _numbers(axes: Axes, numbers: Numbers, points_per_degree: float) -> None:
     room = numbers.room_km / KM_PER_DEGREE / np.cos(np.radians(numbers.lonlat[:, 1]))
     sizes = np.clip(2 * room * points_per_degree, *NUMBER_POINTS)
     for text, (x, y), size in zip(numbers.texts, _projected(numbers.lonlat), sizes, strict=True):
-        axes.text(
-            x,
-            y,
-            text,
-            ha="center",
-            va="center",
-            size=size,
-            weight="bold",
-            color=css(LIGHT.ink),
-            parse_math=False,
-            path_effects=[withStroke(linewidth=size / 5, foreground="white")],
-        )
+        halo = [withStroke(linewidth=size / 5, foreground="white")]
+        axes.text(x, y, text, size=size, weight="bold", path_effects=halo, **TEXT)
 
 
-def _handles(key: Key) -> list[Line2D]:
+def _place_names(axes: Axes, names: PlaceNames, points_per_degree: float) -> None:
+    """A point of the picture stands for a pixel of the map."""
+    halo = [withStroke(linewidth=2, foreground="white")] if names.is_bold else []
+    for place in names.places:
+        km_per_point = KM_PER_DEGREE * np.cos(np.radians(place.lonlat[1])) / points_per_degree
+        if km_per_point <= place.km_per_pixel:
+            x, y = _projected(np.array([place.lonlat]))[0]
+            axes.text(
+                x,
+                y - place.below / points_per_degree,
+                place.text,
+                size=NAME_SHRINKAGE * place.pixels,
+                alpha=1 if names.is_bold else 0.7,
+                path_effects=halo,
+                clip_on=True,
+                **TEXT,
+            )
+
+
+def _handles(key: LegendEntry) -> list[Line2D]:
     if key.symbol == "line":
         return [Line2D([], [], color=css(key.colours[0]), label=key.label)]
     labels = [key.label]
@@ -130,7 +159,7 @@ def _handles(key: Key) -> list[Line2D]:
             [],
             linestyle="",
             marker="s" if key.symbol in ("area", "scale") else "o",
-            markersize=3 if key.symbol == "speck" else 9,
+            markersize=3 if key.symbol == "point" else 9,
             color=css(colour),
             markeredgecolor=css(key.colours[-1] if key.symbol == "ring" else colour),
             label=label,

@@ -1,10 +1,12 @@
 """A picture of the units, described apart from whatever draws it."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, Literal
 
+import numpy as np
+
 from districting.dashboard.maps.canvas import Canvas
-from districting.dashboard.maps.palette import Colour, Theme
+from districting.export.palette import Colour, Theme
 from districting.model.arrays import Floats, Ints
 
 
@@ -14,10 +16,11 @@ class Lines:
     geometries: Any
     colour: Colour
     pixels: float
+    opacity: float = 1
 
 
 @dataclass(frozen=True, eq=False)
-class Specks:
+class Points:
     """Small equal dots on many units."""
 
     name: str
@@ -49,34 +52,51 @@ class Numbers:
     name: str = "numbers"
 
 
-Mark = Lines | Specks | Dots | Numbers
+@dataclass(frozen=True)
+class PlaceName:
+    """Text `below` pixels under a point. It shows where a pixel is at most `km_per_pixel`."""
+
+    text: str
+    lonlat: tuple[float, float]
+    km_per_pixel: float
+    pixels: float
+    below: float = 0
+
+
+@dataclass(frozen=True, eq=False)
+class PlaceNames:
+    name: str
+    places: list[PlaceName]
+    is_bold: bool
+
+
+Mark = Lines | Points | Dots | Numbers | PlaceNames
 
 
 @dataclass(frozen=True)
-class Key:
-    """One entry of the legend. A scale has `ticks` between its colours."""
+class LegendEntry:
+    """A scale has `ticks` between its colours."""
 
     label: str
-    symbol: Literal["area", "dot", "speck", "ring", "line", "scale"]
+    symbol: Literal["area", "dot", "point", "ring", "line", "scale"]
     colours: tuple[Colour, ...]
     ticks: tuple[str, ...] = ()
 
 
-@dataclass(eq=False)
 class Scene:
     """Unit j is filled with `shades[fills[j]]`. The `marks` go on top, in order.
 
     Attributes:
-        toned: Whether units vary in lightness. Not where lightness stands for a figure.
-        waiting: Marks that are hidden here, for a browser to have ready for another scene.
+        patches: The shapes that are filled.
+        toned: Whether patches vary in lightness. Not where lightness stands for a figure.
+        preloaded: Marks that are hidden here, for a browser to have ready for another scene.
     """
 
-    canvas: Canvas
-    theme: Theme
-    shades: list[Colour]
-    fills: Ints
-    toned: bool = True
-    borders: bool = False
-    marks: list[Mark] = field(default_factory=list)
-    waiting: list[Mark] = field(default_factory=list)
-    legend: list[Key] = field(default_factory=list)
+    def __init__(self, canvas: Canvas, theme: Theme) -> None:
+        self.canvas, self.theme, self.patches = canvas, theme, canvas.patches
+        self.shades: list[Colour] = [theme.land]
+        self.fills: Ints = np.zeros(len(canvas), np.int64)
+        self.toned, self.borders = True, False
+        self.marks: list[Mark] = []
+        self.preloaded: list[Mark] = []
+        self.legend: list[LegendEntry] = []

@@ -1,179 +1,142 @@
 """The Compare page: the current plan beside another, with their scores and what changed."""
 
-from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
-from pathlib import Path
-from typing import cast
-
 import numpy as np
 import streamlit as st
 
-from districting.dashboard import browser, comparison, runs, session
-from districting.dashboard.maps import layers
-from districting.dashboard.maps.canvas import canvas_of
-from districting.dashboard.maps.colouring import colour_plan, colour_run
-from districting.dashboard.maps.scene import Scene
-from districting.dashboard.text import percent, plain, settings
-from districting.dashboard.views import results, waiting
+from districting.dashboard import browser, runs, session
+from districting.dashboard.maps import layers, places
+from districting.dashboard.maps.colouring import colour_plan
+from districting.dashboard.maps.drawing import drawing_of
+from districting.dashboard.maps.scene import LegendEntry, Scene
+from districting.dashboard.text import message, percent, plain, settings
+from districting.dashboard.views import downloads, other_plan, progress, results
+from districting.dashboard.views.controls import change
 from districting.dashboard.views.heading import show_heading
 from districting.dashboard.views.map_view import show_legend, show_map
-from districting.dashboard.views.uploads import main_file, uploader
-from districting.dashboard.views.widgets import chosen_view, show_table, view_buttons
-from districting.model.arrays import Ints
-from districting.model.errors import InputError
-from districting.model.parameters import Method
+from districting.dashboard.views.widgets import show_table
+from districting.export.contrast import Baseline, score_table
+from districting.export.result import Result
+from districting.model.arrays import Bools, Ints
 from districting.model.phrases import counted, people
-from districting.model.result import Result
-from districting.model.units import Units
+from districting.scores.comparison import Comparison, compare, match
 
-PURPOSE = "compare"
-# The keys appear in links, so they must not change.
-RIVALS = {
-    "kmeans": "k-means",
-    "spectral": "Spectral",
-    "run": "Earlier run",
-    "enacted": "Enacted",
-    "upload": "Uploaded plan",
-}
-GAP = 15
 HEIGHT_AROUND_MAPS, MIN_MAP_HEIGHT = 400, 300
 
 
 def show() -> None:
     top, loading = st.container(), st.container()
     with loading:
-        units = waiting.current_units()
-    with top, show_heading(units):
-        offered = {
-            name: label
-            for name, label in RIVALS.items()
-            if name != "enacted" or session.request().source.state
-        }
-        rival = chosen_view("against", offered, "kmeans")
-        st.markdown(":gray[Compare with]")
-        view_buttons("Compare with", "against", offered, rival)
+        units = progress.current_units()
+    with top:
+        tools = show_heading(units)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            kind = other_plan.choose_kind()
+            only_changes = st.toggle("Fade what stays", key="fade", persist_state="session")
     if units is None:
-        runs.plans.release(session.holder(PURPOSE))
+        runs.plans.release(session.holder(other_plan.PURPOSE))
         return
 
-    chooser = st.container()
-    left, right = (column.container(gap="xsmall") for column in st.columns(2))
+    window, chooser = browser.window(), st.container()
+    with st.container(horizontal=not window.is_narrow):
+        left, right = (st.container(gap="xsmall", width=window.share(0.5)) for _ in "AB")
     with left:
-        st.markdown(f"**A** · {plain(settings(session.request().parameters))}")
+        st.markdown(f"**A** · {plain(settings(session.request().fitted(units).parameters))}")
         with st.container():
-            first = waiting.current_result(units)
+            first = progress.current_result(units)
     with chooser:
-        label, obtain = _choose(rival, units)
+        title, obtain = other_plan.choose(kind, units)
     with right:
-        st.markdown(f"**B** · {plain(label)}")
+        st.markdown(f"**B** · {plain(title[0].upper() + title[1:])}")
         with st.container():
             second = obtain()
     if first is None:
         return
 
-    colours = colour_run(canvas_of(units), first.stages, first.plan).districts
+    colours = drawing_of(first).colouring.districts
+    changes = second and compare(first.plan, second.plan, units.population, by_name=False)
+    faded = ~changes.moved if changes and only_changes else np.zeros(len(units), bool)
     with left:
-        _show_plan("a", first, _scene(first, colours))
-    if second is not None:
-        changes = comparison.changes(first, second)
-        matched = colour_plan(canvas_of(units), second.plan, colours[changes.counterparts])
-        scene = _scene(second, matched)
-        layers.mark_moved(scene, changes.moved, "In another district than in A")
+        legend = _show_plan("a", first, colours, faded)
+    if second and changes:
         with right:
-            _show_plan("b", second, scene)
-        show_legend(scene.legend)
+            _show_plan("b", second, _like(colours, first, second), faded)
+        show_legend(legend)
         _show_differences(first, second, changes)
+        with tools:
+            downloads.show_report_button(first, Baseline(title, second))
 
 
-def _choose(rival: str, units: Units) -> tuple[str, Callable[[], Result | None]]:
-    """The other plan's title, and a call that gets it or shows why it cannot yet."""
-    request = session.request()
-
-    def scored(plan: Path | None) -> Result | None:
-        job = runs.score(request, units, plan, PURPOSE)
-        return waiting.follow(runs.plans, job, PURPOSE, "Scoring the plan")
-
-    def lacking(reason: str) -> None:
-        runs.plans.release(session.holder(PURPOSE))
-        st.info(reason)
-
-    if rival == "enacted":
-        return "The 118th Congress's districts, in whole units", partial(scored, None)
-    if rival == "upload":
-        hint = "A table of unit IDs and their districts, or the districts as polygons."
-        paths = uploader("plan", "A plan to compare with", hint, several=True)
-        if not paths:
-            return "Your plan", partial(lacking, f"Upload a plan above. {hint}")
-        try:
-            return main_file(paths).name, partial(scored, main_file(paths))
-        except InputError as error:
-            return "Your plan", partial(lacking, plain(error))
-    if rival == "run":
-        earlier = [
-            result.parameters
-            for result in session.visitor().runs.values()
-            if result.units.fingerprint == units.fingerprint
-            and result.parameters != request.parameters
-        ]
-        if not earlier:
-            reason = "Change a setting at the side. The plan that you have now then appears here."
-            return "An earlier run", partial(lacking, reason)
-        parameters = st.selectbox(
-            "Earlier run", sorted(earlier, key=settings), format_func=settings
-        )
-    else:
-        parameters = replace(request.parameters, method=cast(Method, rival))
-    other = replace(request, parameters=parameters)
-    return settings(parameters), partial(waiting.solved, other, units, PURPOSE)
+def _like(colours: Ints, first: Result, second: Result) -> Ints:
+    """Colours for the second plan that follow those of the first."""
+    ours, theirs = first.plan, second.plan
+    people = first.units.population
+    alike = match(theirs.labels, len(theirs.names), ours.labels, len(ours.names), people)
+    return colour_plan(drawing_of(second).canvas, theirs, colours[alike])
 
 
-def _scene(result: Result, colours: Ints) -> Scene:
-    canvas, plan = canvas_of(result.units), result.plan
-    scene = Scene(canvas, browser.window().theme, [], plan.labels)
-    layers.fill_groups(scene, plan.labels, colours, "District", np.zeros(len(colours), bool))
+def _show_plan(name: str, result: Result, colours: Ints, faded: Bools) -> list[LegendEntry]:
+    window, plan = browser.window(), result.plan
+    scene = Scene(drawing_of(result).canvas, window.theme)
+    layers.fill_groups(scene, plan.labels, colours, "District")
+    layers.fade(scene, faded)
+    places.mark_counties(scene)
     layers.mark_outlines(scene, plan.labels, len(plan.names))
-    return scene
-
-
-def _show_plan(name: str, result: Result, scene: Scene) -> None:
-    window = browser.window()
-    size = (
-        (window.content_width - GAP) // 2,
-        max(window.height - HEIGHT_AROUND_MAPS, MIN_MAP_HEIGHT),
-    )
-    layers.mark_numbers(scene, result.plan.labels, result.plan.names)
-    show_map(name, scene, size, f"Map of plan {name.upper()}")
+    layers.mark_numbers(scene, plan.labels, plan.names)
+    places.mark_names(scene, counties=False)
+    width = window.share(0.5)
+    height = min(max(window.height - HEIGHT_AROUND_MAPS, MIN_MAP_HEIGHT), width)
+    show_map(name, scene, (width, height), f"Map of plan {name.upper()}")
     with st.container(horizontal=True, vertical_alignment="center", key=f"checks-{name}"):
         st.markdown("&ensp; ".join(results.checks(result)))
         results.show_problems(result)
+    return scene.legend
 
 
-def _show_differences(first: Result, second: Result, changes: comparison.Changes) -> None:
+def _show_differences(first: Result, second: Result, changes: Comparison) -> None:
+    counts = [len(result.plan.names) for result in (first, second)]
+    if counts[0] != counts[1]:
+        st.warning(
+            f"A has {counted(counts[0], 'district')} and B has {counts[1]:,}, so neither is "
+            "marked as better."
+        )
+        st.button(
+            f"Draw {counted(counts[1], 'district')}", on_click=change, kwargs={"k": counts[1]}
+        )
     scores, changed = st.columns(2)
-    with scores.container(gap="xsmall"):
+    with scores.container(gap="xsmall", key="scores"):
         st.markdown("**Scores**")
-        show_table(comparison.score_table(first, second))
-        if second.imported:
+        table = score_table(first, second)
+        show_table(table if table.Better.any() else table.drop(columns="Better"))
+        if second.approximate:
             st.caption(
-                "Each unit goes whole to one district. Where the real districts split units, "
-                "their true populations are more equal than these."
+                "B divides some of these units, and each was given whole to one district. Its "
+                "figures are approximate, so it is not judged and neither plan is marked as better."
             )
+            if session.request().source.state and session.request().source.level != "block":
+                st.button("Compare exactly, on blocks", on_click=change, kwargs={"level": "block"})
+        for note in (*second.stages.notes, *second.validity.caveats) if second.imported else ():
+            st.caption(f":material/info: {message(note)}")
     with changed.container(gap="xsmall", key="changes"):
-        st.markdown("**What changed**")
-        share = percent(changes.people_moved / first.units.total_population)
-        st.markdown(
-            f"{counted(changes.moved.sum(), 'unit')} with {people(changes.people_moved)} "
-            f"({share}) would change district."
-        )
-        st.dataframe(
-            changes.by_district,
-            hide_index=True,
-            alt="The people that each district keeps",
-            column_config={
-                "People who stay": st.column_config.ProgressColumn(
-                    format="percent", min_value=0, max_value=1
-                ),
-                "People who move": st.column_config.NumberColumn(format="%,d"),
-            },
-        )
+        _show_changes(first, changes)
+
+
+def _show_changes(first: Result, changes: Comparison) -> None:
+    st.markdown("**What changed**")
+    share = percent(changes.people_moved / first.units.total_population)
+    st.markdown(
+        f"{counted(changes.moved.sum(), 'unit')} with {people(changes.people_moved)} "
+        f"({share}) would change district."
+    )
+    kept, column = changes.kept, st.column_config
+    st.dataframe(
+        kept[["DISTRICT", "BECOMES", "SHARE"]].assign(MOVE=(kept.POPULATION - kept.KEPT).round()),
+        hide_index=True,
+        placeholder="–",
+        alt="The people that each district keeps",
+        column_config={
+            "DISTRICT": "In A",
+            "BECOMES": "In B",
+            "SHARE": column.ProgressColumn("People who stay", format="percent", max_value=1.0),
+            "MOVE": column.NumberColumn("People who move", format="%,d"),
+        },
+    )

@@ -11,24 +11,25 @@ import streamlit as st
 from districting.dashboard import browser, runs, session
 from districting.dashboard.jobs import Job
 from districting.dashboard.maps.canvas import canvas_of
-from districting.dashboard.maps.steps import Drawing, scene_of
+from districting.dashboard.maps.drawing import Drawing
+from districting.dashboard.maps.step_scenes import scene_of
 from districting.dashboard.request import Source, Upload
 from districting.dashboard.text import CONTROLS, message, plain
-from districting.dashboard.views import waiting
+from districting.dashboard.views import progress
 from districting.dashboard.views.join_report import show_join_report
 from districting.dashboard.views.map_view import show_legend, show_map
 from districting.dashboard.views.uploads import main_file, uploader
-from districting.dashboard.views.widgets import tied
-from districting.data.errors import AmbiguousColumn, PartialCoverage
-from districting.data.files.reading import read_table
+from districting.dashboard.views.widgets import controlled
+from districting.data.errors import PartialCoverage
+from districting.data.files.reading import read_sole_table, read_table
 from districting.data.samples import SAMPLES
-from districting.model.errors import DistrictingError, InputError
+from districting.model.errors import InputError
+from districting.model.parameters import DEFAULT_KEEP_WHOLE
 from districting.model.phrases import counted
-from districting.model.stages import Stages
 from districting.model.units import Units
 
 PURPOSE = "upload"
-FORM_SHARE, GAP = 0.38, 60
+FORM_SHARE, GAP = 0.38, 45
 PREVIEW_HEIGHT = 340
 AUTOMATIC = ""
 MISSING = {"error": "Stop and tell me", "zero": "Count them as zero", "drop": "Drop them"}
@@ -36,7 +37,9 @@ MISSING = {"error": "Stop and tell me", "zero": "Count them as zero", "drop": "D
 
 def show() -> None:
     visitor = session.visitor()
-    form, report = st.columns([FORM_SHARE, 1 - FORM_SHARE], gap="large")
+    window = browser.window()
+    with st.container(horizontal=not window.is_narrow, gap="medium"):
+        form, report = st.container(), st.container(width=window.share(1 - FORM_SHARE, GAP))
     with form:
         st.subheader("Use your own files", anchor=False)
         st.caption(
@@ -46,15 +49,17 @@ def show() -> None:
         boundaries = uploader(
             "boundaries",
             CONTROLS["units"],
-            "A shapefile (zipped, or all its parts at once), GeoJSON, GeoPackage, GeoParquet, a "
-            "table of points, or a GerryChain graph.",
+            "A shapefile (zipped, or all its parts at once), GeoJSON, TopoJSON, GeoPackage, "
+            "GeoParquet, KML, FlatGeobuf, a zipped geodatabase, a table of points or of WKT "
+            "shapes, or a GerryChain graph.",
             several=True,
             then=visitor.choices.clear,
         )
         table = uploader(
             "population",
             f"{CONTROLS['population']}, if the boundaries have no population",
-            "CSV or xlsx, or a table as data.census.gov, the Census API or NHGIS gives it.",
+            "CSV, an Excel or OpenDocument workbook, a .dbf, a P.L. 94-171 zip, or a table as "
+            "data.census.gov, the Census API or NHGIS gives it.",
             then=visitor.choices.clear,
         )
     if not boundaries:
@@ -75,7 +80,7 @@ def show() -> None:
         _uploaded(upload, job)
     if job.done:
         with form:
-            _choices(upload, job.error)
+            _choices(upload, job)
 
 
 def _current_place() -> None:
@@ -84,7 +89,7 @@ def _current_place() -> None:
     credit = SAMPLES[source.sample].credit if source.sample else source.description
     st.caption(plain(f"On the map now · {credit}"))
     with st.container():
-        units = waiting.current_units()
+        units = progress.current_units()
     if units is not None:
         _report(units, "current")
 
@@ -93,31 +98,21 @@ def _uploaded(upload: Upload, job: Job[Units]) -> None:
     source = Source(upload=upload)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.subheader(f"Join report: {plain(source.title)}", anchor=False, width="stretch")
-        if (
-            st.button(
-                "Draw districts", icon=":material/map:", type="primary", disabled=job.value is None
-            )
-            and job.value
+        if st.button(
+            "Draw districts",
+            icon=":material/map:",
+            type="primary",
+            disabled=job.value is None,
+            help=f"{counted(session.request().parameters.k, 'district')}, as set at the side.",
         ):
             session.visitor().upload = upload
             request = session.request()
-            k = request.parameters.k if request.source.upload else source.usual_k()
-            parameters = replace(request.parameters, k=min(k, len(job.value)))
-            session.open_on_map(parameters, source)
+            changes = {} if request.source.upload else {"keep_whole": DEFAULT_KEEP_WHOLE}
+            session.open_on_map(replace(request.parameters, **changes), source)
     error = job.error
-    if isinstance(error, AmbiguousColumn) and error.candidates:
-        st.warning(message(error))
-        choose = partial(_choose, error.option)
-        tied(
-            st.selectbox,
-            CONTROLS[error.option],
-            "needed",
-            None,
-            choose,
-            options=list(error.candidates),
-            placeholder="Choose one to go on",
-        )
-    elif isinstance(error, PartialCoverage):
+    if progress.asks_for_column(error, _choose):
+        return
+    if isinstance(error, PartialCoverage):
         st.warning(message(error))
         label = f"Go on with {counted(len(error.counties), 'county', 'counties')} alone"
         st.button(
@@ -125,15 +120,15 @@ def _uploaded(upload: Upload, job: Job[Units]) -> None:
         )
     elif error is not None:
         st.error(message(error))
-    elif (units := waiting.follow(runs.loads, job, PURPOSE, "Reading your files")) is not None:
+    elif (units := progress.follow(runs.loads, job, PURPOSE, "Reading your files")) is not None:
         _report(units, "uploaded")
 
 
 def _report(units: Units, name: str) -> None:
     show_join_report(units, name)
     window = browser.window()
-    scene = scene_of(Drawing(canvas_of(units), Stages()), "population", window.theme)
-    width = round((window.content_width - GAP) * (1 - FORM_SHARE))
+    scene = scene_of(Drawing(canvas_of(units)), "population", window.theme)
+    width = window.share(1 - FORM_SHARE, GAP)
     show_map(
         "preview", scene, (width, max(PREVIEW_HEIGHT, window.height - 480)), "Map of the population"
     )
@@ -147,21 +142,25 @@ def _choose(option: str, value: Any) -> None:
         choices[option] = value
 
 
-def _choices(upload: Upload, error: DistrictingError | None) -> None:
+def _choices(upload: Upload, job: Job[Units]) -> None:
+    preview = job.value.report.preview if job.value else None
+    sheet = preview.sheet if preview else None
     choices = session.visitor().choices
-    own = _columns(upload.units, choices.get("layer"))
-    joined = own if upload.population is None else _columns(upload.population, None)
-    columns = {"id_column": own, "population_column": joined}
+    own, sheets = _names_in(upload.units, choices.get("layer"), choices.get("sheet"), True)
+    columns = {"id_column": own, "population_column": own}
     if upload.population is not None:
-        columns["population_id_column"] = joined
+        joined, sheets = _names_in(upload.population, None, choices.get("sheet") or sheet, False)
+        columns |= {"population_column": joined, "population_id_column": joined}
+    if len(sheets) > 1:
+        columns = {"sheet": sheets} | columns
 
     def choice(
         widget: Callable[..., Any], option: str, default: str | None, **options: Any
     ) -> None:
         value, change = choices.get(option, default), partial(_choose, option)
-        tied(widget, CONTROLS[option], f"choice-{option}", value, change, **options)
+        controlled(widget, CONTROLS[option], f"choice-{option}", value, change, **options)
 
-    with st.expander("Columns and other choices", expanded=error is not None and bool(own)):
+    with st.expander("Columns and other choices", expanded=job.error is not None and bool(own)):
         for option, names in columns.items():
             listed = list(dict.fromkeys([AUTOMATIC, *names, choices.get(option, AUTOMATIC)]))
             choice(
@@ -178,9 +177,17 @@ def _choices(upload: Upload, error: DistrictingError | None) -> None:
 
 
 @st.cache_resource(max_entries=16, show_spinner=False)
-def _columns(path: Path, layer: str | None) -> list[str]:
+def _names_in(
+    path: Path, layer: str | None, sheet: str | None, as_units: bool
+) -> tuple[list[str], list[str]]:
+    """The file's columns, and a workbook's sheets."""
     try:
-        return read_table(path, layer=layer).columns
+        table = (
+            read_table(path, layer=layer, sheet=sheet)
+            if as_units
+            else read_sole_table(path, sheet=sheet)
+        )
     except InputError:
         # The join report has the reason.
-        return []
+        return [], []
+    return table.columns, table.sheet_names

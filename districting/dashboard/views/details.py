@@ -1,14 +1,17 @@
-"""Below the map: the table of districts, and the charts."""
+"""Below the map: the tables of districts, splits and totals, and the charts."""
+
+from collections.abc import Mapping
 
 import pandas as pd
 import streamlit as st
 
-from districting.dashboard import browser, charts
-from districting.dashboard.maps.palette import css
-from districting.export.geofiles import distinct_names
-from districting.model.arrays import Ints
-from districting.model.result import Result
-from districting.model.tables import district_table
+from districting.dashboard import browser, charts, session
+from districting.dashboard.maps.drawing import drawing_of
+from districting.dashboard.text import message, plain
+from districting.dashboard.views.totals import show_totals
+from districting.export.palette import css
+from districting.export.result import Result
+from districting.export.tables import district_table
 
 CHART_HEIGHT = 240
 _column = st.column_config
@@ -23,7 +26,7 @@ COLUMNS = {
         "Mean distance", format="%.1f km", help="From a person to the district's centre."
     ),
     "POLSBY": _column.NumberColumn(
-        "Polsby-Popper",
+        "Roundness (Polsby-Popper)",
         format="%.2f",
         help="Area against that of a circle with the same perimeter.",
     ),
@@ -38,44 +41,61 @@ COLUMNS = {
 }
 
 
-def show(result: Result, colours: Ints) -> None:
+def show(result: Result) -> None:
     """Only the open tab is built, since a stage change should cost no more than the map."""
-    table, balance, search = st.tabs(
-        ["District table", "Deviations", "Convergence and time"], key="details", on_change="rerun"
-    )
-    if table.open:
-        with table:
-            _table(result)
-    if balance.open:
-        theme = browser.window().theme
-        chart = charts.deviations(result, [css(theme.fill(colour)) for colour in colours])
-        balance.caption("Each district against the ideal population. The dashed lines are ±ε.")
-        balance.altair_chart(chart, height=CHART_HEIGHT, alt="Each district's deviation")
-    if search.open:
-        with search:
-            _search(result)
+    tab = session.tab()
+    panels = {
+        "District table": _table,
+        "Splits": _splits,
+        "Race and votes": show_totals,
+        "Deviations": _deviations,
+        "Convergence and time": _search,
+    }
+
+    def remember() -> None:
+        # Streamlit forgets a widget that is off the page, as these are during a run.
+        tab.details = st.session_state["details"]
+
+    places = st.tabs(list(panels), default=tab.details, key="details", on_change=remember)
+    for place, panel in zip(places, panels.values(), strict=True):
+        if place.open:
+            with place:
+                panel(result)
 
 
 def _table(result: Result) -> None:
     table = district_table(result.plan, result.scores)
-    table = table[[name for name in COLUMNS if name in table]].assign(
-        DEVIATION=100 * table.DEVIATION
-    )
-    place = st.container()
-    extras = list(result.units.extras.columns)
-    if extras:
-        chosen = st.multiselect(
-            "Add totals by district",
-            extras,
-            key="totals",
-            placeholder="Choose columns",
-            help="Other columns of your table, such as votes. They never steer the drawing, and "
-            "go into the exports too.",
-        )
-        totals = result.totals(chosen).reset_index(drop=True)
-        names = distinct_names(map(str, totals), taken=list(COLUMNS))
-        table = pd.concat([table.reset_index(drop=True), totals.set_axis(names, axis=1)], axis=1)
-    place.dataframe(table, hide_index=True, column_config=COLUMNS, alt="Scores by district")
+    table = table[[name for name in COLUMNS if name in table]]
+    table = table.assign(DEVIATION=100 * table.DEVIATION)
+    st.dataframe(table, hide_index=True, column_config=COLUMNS, alt="Scores by district")
+
+
+def _splits(result: Result) -> None:
+    if not result.scores.splits:
+        st.caption("These units have no counties. Choose a column under Keep whole, at the side.")
+    for report in result.scores.splits:
+        st.markdown(plain(report.in_words))
+        if report.groups:
+            rows = [
+                (group.name, len(group.people), _pieces(group.people)) for group in report.groups
+            ]
+            columns = [report.singular.capitalize(), "Districts", "People in each district"]
+            table = pd.DataFrame(rows, columns=columns)
+            st.dataframe(table, hide_index=True, alt=f"The {report.plural} that are split")
+    for note in (note for grouping in result.groupings for note in grouping.notes):
+        st.caption(message(note))
+
+
+def _pieces(people: Mapping[str, float]) -> str:
+    return " · ".join(f"{count:,.0f} in district {name}" for name, count in people.items())
+
+
+def _deviations(result: Result) -> None:
+    theme, colours = browser.window().theme, drawing_of(result).colouring.districts
+    limits = " The dashed lines are the tolerance." if result.parameters.max_range is None else ""
+    st.caption(f"Each district against the ideal population.{limits}")
+    chart = charts.deviations(result, [css(theme.fill(colour)) for colour in colours])
+    st.altair_chart(chart, height=CHART_HEIGHT, alt="Each district's deviation")
 
 
 def _search(result: Result) -> None:
@@ -89,9 +109,13 @@ def _search(result: Result) -> None:
     for column, (title, chart) in zip(st.columns(len(panels), gap="large"), panels, strict=True):
         column.caption(title)
         column.altair_chart(chart, height=CHART_HEIGHT, alt=title)
-    alpha = result.parameters.alpha
-    st.caption(
-        f"The plan costs {result.objective:,.0f} person·km^{alpha:g}, and no balanced plan of "
-        f"whole units can cost less than {result.lower_bound:,.0f}. The relaxation has only the "
-        "choices that β and φ leave, so its own value may lie above both."
+    cost = (
+        f"Drawn in {result.seconds:,.1f} s. The plan's cost, the sum of each person's km to their "
+        f"centre to the power {result.parameters.alpha:g}, is {result.objective:,.0f}."
     )
+    if result.lower_bound is not None:
+        cost += (
+            f" No balanced plan of whole units can cost less than {result.lower_bound:,.0f}. The "
+            "relaxation has only the choices that β and φ leave, so its value may lie above both."
+        )
+    st.caption(cost)

@@ -1,39 +1,64 @@
 """The export buttons. Each file is built only when its button is clicked."""
 
 import re
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import streamlit as st
 
-from districting.dashboard import session
-from districting.dashboard.text import plain, settings
+from districting.dashboard import runs, session
+from districting.dashboard.text import message, plain, settings
+from districting.dashboard.views import progress
+from districting.dashboard.views.totals import chosen_totals, chosen_votes
 from districting.dashboard.views.uploads import uploader
-from districting.data.plans.block_lists import read_block_ids
-from districting.export.equivalency import has_census_ids, match_blocks
-from districting.export.saving import EXPORTS, export_bytes
+from districting.export.catalogue import EXPORTS
+from districting.export.contents import export_bytes
+from districting.export.contrast import Baseline
+from districting.export.equivalency import has_census_ids, has_listed_blocks
+from districting.export.report.totals import outcomes
+from districting.export.result import Result
 from districting.model.errors import InputError
-from districting.model.result import Result
-from districting.model.units import Units
+from districting.pipeline.saving import baseline_for
 
-SHAPEFILE = "districts.zip"
+SHAPEFILE, REPORT, BLOCKS = "districts.zip", "report.html", "blocks.csv"
 MENU_ITEM: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"}
 PICTURES = {"png": "image/png", "svg": "image/svg+xml"}
 
 
-def show(result: Result | None) -> None:
+def show(result: Result | None, against: Baseline | None = None) -> None:
+    """The report compares with `against`, or else with the enacted plan where there is one."""
     with st.popover("Export", icon=":material/download:", disabled=result is None):
         if result is not None:
             with st.container(width=580, gap="xsmall"):
                 _menu(result)
     if result is None:
+        st.button("Report", icon=":material/description:", disabled=True)
         st.button("Shapefile", icon=":material/download:", type="primary", disabled=True)
-    else:
-        name = "units.zip" if result.units.shapes is None else SHAPEFILE
-        _button(
-            result, name, "Shapefile", key="shapefile", type="primary", icon=":material/download:"
-        )
+        return
+    show_report_button(result, against)
+    name = "units.zip" if result.units.shapes is None else SHAPEFILE
+    _button(result, name, "Shapefile", key="shapefile", type="primary", icon=":material/download:")
+
+
+def show_report_button(result: Result, against: Baseline | None) -> None:
+    totals = chosen_totals(result.units)
+    first, second = chosen_votes(result.units)
+    votes = None
+    if first and second and session.tab().votes:
+        with suppress(InputError):  # The page says why they cannot be used.
+            outcomes(result, (first, second))
+            votes = first, second
+
+    def content() -> bytes:
+        baseline = against or baseline_for(result)
+        return export_bytes(result, REPORT, totals=totals, against=baseline, votes=votes)
+
+    about = "One page with the map, verdict, scores and settings, to read, send or print."
+    _button(
+        result, REPORT, "Report", content, key="report", icon=":material/description:", help=about
+    )
 
 
 def _menu(result: Result) -> None:
@@ -42,14 +67,15 @@ def _menu(result: Result) -> None:
     with st.grid(2, gap="xxsmall", min_column_width=200):
         for name, export in EXPORTS.items():
             possible = result.units.shapes is not None or not export.needs_polygons
-            if possible and not export.needs_blocks:
+            if possible and name not in (BLOCKS, REPORT):
                 _button(result, name, export.label, key=f"export-{name}", **MENU_ITEM)
+        verdict = "" if result.valid else "Not a valid plan · "
+        title = f"{session.request().source.title}\n{verdict}{settings(result.parameters)}"
         for file_type, mime in PICTURES.items():
-            title = f"{session.request().source.title}\n{settings(result.parameters)}"
             st.download_button(
                 f"This map, {file_type.upper()}",
                 partial(_picture, session.tab(), title, file_type),
-                _file_name(f"map.{file_type}"),
+                _file_name(result, f"map.{file_type}"),
                 mime,
                 on_click="ignore",
                 **MENU_ITEM,
@@ -59,42 +85,38 @@ def _menu(result: Result) -> None:
 
 
 def _button(
-    result: Result, name: str, label: str, blocks: list[str] | None = None, **style: Any
+    result: Result, name: str, label: str, content: Callable[[], bytes] | None = None, **style: Any
 ) -> None:
-    totals = [
-        column for column in st.session_state.get("totals", ()) if column in result.units.extras
-    ]
-    content = partial(export_bytes, result, name, blocks=blocks, totals=totals)
-    st.download_button(
-        label, content, _file_name(name), EXPORTS[name].mime, on_click="ignore", **style
-    )
+    content = content or partial(export_bytes, result, name, totals=chosen_totals(result.units))
+    file_name, mime = _file_name(result, name), EXPORTS[name].mime
+    st.download_button(label, content, file_name, mime, on_click="ignore", **style)
 
 
 def _blocks(result: Result) -> None:
-    paths = uploader(
-        "blocks",
-        "For a block equivalency file, add a list of blocks",
-        "Any table with the 15-digit IDs of the state's Census blocks. Dave's Redistricting and "
-        "Districtr import the result.",
-    )
-    if not paths:
+    """The Census Bureau's list of blocks is a large download, so it waits for a click."""
+    source, listed, label = session.request().source, None, EXPORTS[BLOCKS].label
+    if not has_listed_blocks(result.units):
+        about = "Any table with the 15-digit IDs of the Census blocks of the units' decade."
+        paths = uploader("blocks", "For a block equivalency file, add a list of blocks", about)
+        if not paths:
+            return
+        listed = paths[0]
+    elif source.level != "block" and source not in session.tab().block_lists:
+        st.button(
+            "Prepare the block equivalency file",
+            icon=":material/grid_on:",
+            help="For Dave's Redistricting and Districtr. It downloads the state's blocks once.",
+            on_click=session.tab().block_lists.add,
+            args=(source,),
+        )
         return
-    try:
-        blocks, notes = _matched_blocks(paths[0], result.units.fingerprint, result.units)
-    except InputError as error:
-        st.error(plain(error))
-        return
-    for note in notes:
-        st.caption(plain(note))
-    _button(result, "blocks.csv", EXPORTS["blocks.csv"].label, blocks, key="export-blocks")
-
-
-@st.cache_resource(max_entries=4, show_spinner="Reading the blocks")
-def _matched_blocks(
-    path: Path, fingerprint: str, _units: Units
-) -> tuple[list[str], tuple[str, ...]]:
-    match = match_blocks(_units, read_block_ids(path))
-    return list(match.blocks), match.notes
+    job = runs.match_blocks(result.units, listed, "blocks")
+    match = progress.follow(runs.block_lists, job, "blocks", "Listing the blocks")
+    if match is not None:
+        for note in match.notes:
+            st.caption(message(note))
+        content = partial(export_bytes, result, BLOCKS, blocks=match)
+        _button(result, BLOCKS, label, content, key="export-blocks", icon=":material/download:")
 
 
 def _picture(tab: session.Tab, title: str, file_type: str) -> bytes:
@@ -105,6 +127,6 @@ def _picture(tab: session.Tab, title: str, file_type: str) -> bytes:
     return picture_of(tab.picture(), title, file_type)
 
 
-def _file_name(name: str) -> str:
+def _file_name(result: Result, name: str) -> str:
     place = re.sub(r"[\W_]+", "-", session.request().source.title.lower()).strip("-")
-    return f"{place or 'plan'}-{name}"
+    return f"{place or 'plan'}-{'' if result.valid else 'not-valid-'}{name}"

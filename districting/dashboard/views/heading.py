@@ -18,7 +18,7 @@ def show_heading(units: Units | None) -> DeltaGenerator:
             facts = [source.description]
             if units is not None:
                 facts = [
-                    counted(len(units), source.unit_name),
+                    counted(len(units), *source.unit_names),
                     people(units.total_population),
                     *facts,
                 ]
@@ -26,6 +26,6 @@ def show_heading(units: Units | None) -> DeltaGenerator:
         tools = st.container(
             horizontal=True, vertical_alignment="center", width="content", gap="xsmall"
         )
-    for complaint in session.tab().complaints:
-        st.warning(message(complaint), icon=":material/link_off:")
+    for problem in session.tab().link_problems:
+        st.warning(message(problem), icon=":material/link_off:")
     return tools

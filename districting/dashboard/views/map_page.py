@@ -5,26 +5,29 @@ import streamlit as st
 from districting.dashboard import browser, runs, session
 from districting.dashboard.jobs import Job
 from districting.dashboard.maps.canvas import canvas_of
-from districting.dashboard.maps.steps import (
-    Drawing,
-)
-from districting.dashboard.views import details, downloads, results, waiting
+from districting.dashboard.maps.drawing import Drawing, drawing_of
+from districting.dashboard.views import details, downloads, progress, results
+from districting.dashboard.views.effects import show_effects
+from districting.dashboard.views.gap import show_gap
 from districting.dashboard.views.heading import show_heading
-from districting.dashboard.views.stage_view import GAP, Layout, clicked_unit, show_stage
-from districting.model.result import Result
+from districting.dashboard.views.place_picker import show_welcome
+from districting.dashboard.views.stage_view import Layout, Shown, clicked_unit, show_stage
+from districting.export.result import Result
+from districting.model.errors import NoPlanError
 from districting.model.stages import Stages
 from districting.model.units import Units
 
-PANEL_WIDTH = 280
+PANEL_WIDTH = 305
 # The navigation, heading, stepper, sentence and legend, which share the window with the map.
-HEIGHT_AROUND_MAP = 268
-MIN_MAP_HEIGHT, MIN_MAP_WIDTH = 340, 420
+HEIGHT_AROUND_MAP, WELCOME_HEIGHT = 268, 68
+MIN_MAP_HEIGHT = 340
 # A run that ends within this goes from the old plan to the new, with no stages flashing between.
-PATIENCE_SECONDS = 2.5
+KEEP_OLD_MAP_SECONDS = 2.5
 
 
 def show() -> None:
-    layout = _layout(browser.window())
+    is_sample = session.request().source.sample is not None
+    layout = _layout(browser.window(), WELCOME_HEIGHT * is_sample)
     # Every part has its place from the start: a map that moved would lose its pan and zoom.
     top = st.container()
     with st.container(horizontal=layout.beside):
@@ -33,43 +36,56 @@ def show() -> None:
     below = st.container()
 
     with panel:
-        units = waiting.current_units()
-        result, drawing = (None, None) if units is None else _run(units)
-        if result is not None:
-            results.show(result, clicked_unit())
-        else:
+        units = progress.current_units()
+        shown = _without_units() if units is None else _run(units)
+        if shown.result is None or shown.state == "failed":
             runs.current_proof(session.request(), None)
+        if shown.result is not None:
+            _results(shown.result, shown.state == "finished")
     with top:
+        if is_sample:
+            show_welcome()
         tools = show_heading(units)
     with stage:
-        show_stage(
-            drawing,
-            layout,
-            tools.container(
-                horizontal=True, vertical_alignment="center", width="content", gap="xsmall"
-            ),
+        row = tools.container(
+            horizontal=True, vertical_alignment="center", width="content", gap="xsmall"
         )
+        show_stage(shown, layout, row)
     with tools:
-        downloads.show(result)
-    if result is not None and drawing is not None:
+        downloads.show(shown.result)
+    if shown.result is not None:
         with below:
-            details.show(result, drawing.colouring.districts)
+            details.show(shown.result)
 
 
-def _layout(window: browser.Window) -> Layout:
-    width = window.content_width - PANEL_WIDTH - GAP
-    height = max(window.height - HEIGHT_AROUND_MAP, MIN_MAP_HEIGHT)
-    if width < MIN_MAP_WIDTH:
+def _layout(window: browser.Window, taken: int) -> Layout:
+    height = max(window.height - HEIGHT_AROUND_MAP - taken, MIN_MAP_HEIGHT)
+    if window.is_narrow:
         return Layout(window.content_width, min(height, window.content_width), beside=False)
-    return Layout(width, height, beside=True)
+    return Layout(window.content_width - PANEL_WIDTH - browser.GAP, height, beside=True)
 
 
-def _run(units: Units) -> tuple[Result | None, Drawing]:
+def _results(result: Result, succeeded: bool) -> None:
+    before = session.tab().before if succeeded else None
+    results.show_scores(result, before)
+    results.show_district(result, clicked_unit())
+    if succeeded:
+        show_gap(session.request().fitted(result.units), result)
+        show_effects(result, before)
+    results.show_notes(result)
+
+
+def _without_units() -> Shown:
+    job = runs.loads.held(session.holder("map"))
+    return Shown(None, "failed" if job and job.done and job.value is None else "running")
+
+
+def _run(units: Units) -> Shown:
     tab, holder = session.tab(), session.holder("map")
     previous = tab.shown if tab.shown is not None and tab.shown.units is units else None
 
     def keeps_previous(job: Job[Result] | None) -> bool:
-        young = job is not None and not job.done and job.seconds < PATIENCE_SECONDS
+        young = job is not None and not job.done and job.seconds < KEEP_OLD_MAP_SECONDS
         return young and previous is not None
 
     def finished_stages() -> tuple[bool, ...]:
@@ -78,11 +94,17 @@ def _run(units: Units) -> tuple[Result | None, Drawing]:
             return ()
         return tuple(stage is None for stage in vars(job.stages).values())
 
-    result = waiting.current_result(units, finished_stages)
-    job = runs.plans.held(holder)
+    result = progress.current_result(units, finished_stages)
     if result is not None:
+        if previous is None or previous.parameters != result.parameters:
+            tab.before = previous
         tab.shown = result
-    drawn = result or (previous if keeps_previous(job) else None)
-    if drawn is None:
-        return None, Drawing(canvas_of(units), job.stages if job else Stages())
-    return result, Drawing(canvas_of(units), drawn.stages, drawn.plan)
+        return Shown(drawing_of(result), "finished", result)
+    job = runs.plans.held(holder)
+    if previous and keeps_previous(job):
+        return Shown(drawing_of(previous), "running")
+    if job and isinstance(job.error, NoPlanError) and job.error.closest:
+        return Shown(drawing_of(job.error.closest), "failed", job.error.closest)
+    if job and job.done and job.value is None:
+        return Shown(Drawing(canvas_of(units), job.stages), "failed")
+    return Shown(Drawing(canvas_of(units), job.stages if job else Stages()), "running")

@@ -8,8 +8,8 @@ import streamlit as st
 
 from districting.dashboard import session
 from districting.dashboard.maps.deck import deck_of
-from districting.dashboard.maps.palette import css
-from districting.dashboard.maps.scene import Key, Scene
+from districting.dashboard.maps.scene import LegendEntry, Scene
+from districting.export.palette import css
 
 
 def show_map(
@@ -35,11 +35,11 @@ def show_map(
             st.pydeck_chart(deck, height=size[1], key=key, alt=description)
 
 
-def show_legend(keys: Iterable[Key]) -> None:
+def show_legend(keys: Iterable[LegendEntry]) -> None:
     st.html(f"<div class='legend'>{''.join(map(_entry, keys))}</div>")
 
 
-def _entry(key: Key) -> str:
+def _entry(key: LegendEntry) -> str:
     colours = list(map(css, key.colours))
     if key.symbol == "ring":
         symbols = f"<i style='background:{colours[0]};border-color:{colours[1]}'></i>"

@@ -9,9 +9,10 @@ import pandas as pd
 import streamlit as st
 
 from districting.dashboard import session
+from districting.dashboard.figures import EXPLANATIONS, Figures
 
 
-def tied(
+def controlled(
     widget: Callable[..., Any],
     label: str,
     name: str,
@@ -37,7 +38,7 @@ def tied(
     if widget is st.selectbox:
         options["index"] = None if value is None else options["options"].index(value)
     else:
-        options["default" if widget is st.segmented_control else "value"] = value
+        options["default" if widget in (st.segmented_control, st.multiselect) else "value"] = value
     widget(label, key=key, on_change=picked, **options)
 
 
@@ -51,13 +52,12 @@ def view_buttons(
     label: str, name: str, options: Mapping[str, str], value: str, **style: Any
 ) -> None:
     """A row of buttons that changes that choice."""
-    view = session.tab().view
-    tied(
+    controlled(
         st.segmented_control,
         label,
         name,
         value,
-        partial(view.__setitem__, name),
+        partial(session.set_view, name),
         options=list(options),
         format_func=options.__getitem__,
         required=True,
@@ -66,12 +66,32 @@ def view_buttons(
     )
 
 
-def facts(rows: Mapping[str, str | None]) -> None:
-    """Names and their figures in two columns, without the rows that have none."""
-    cells = (
-        f"<dt>{escape(name)}</dt><dd>{escape(text)}</dd>" for name, text in rows.items() if text
-    )
+def facts(
+    rows: Figures,
+    before: Figures | None = None,
+    pictures: Mapping[str, tuple[str, str]] | None = None,
+) -> None:
+    """Names and their figures, without the rows that have none.
+
+    A figure that differed `before` has that beside it. A row may have a picture and its title.
+    """
+    cells = []
+    for name, text in rows.items():
+        if text:
+            label = escape(name)
+            if pictures and name in pictures:
+                source, title = map(escape, pictures[name])
+                label += f"<img src='{source}' alt='{title}' title='{title}'>"
+            about, was = escape(EXPLANATIONS.get(name, "")), earlier((before or {}).get(name), text)
+            cells.append(
+                f"<div><dt title='{about}'>{label}</dt><dd>{was} {escape(text)}</dd></div>"
+            )
     st.html(f"<dl class='facts'>{''.join(cells)}</dl>")
+
+
+def earlier(was: str | None, now: str) -> str:
+    """HTML for the figure of the setting before, where it was another."""
+    return f"<small class='was'>was {escape(was)}</small>" if was and was != now else ""
 
 
 def show_table(table: pd.DataFrame) -> None:

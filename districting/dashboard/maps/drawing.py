@@ -1,0 +1,73 @@
+"""A run as far as it has come, with what its scenes have in common."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from districting.dashboard.maps.canvas import Canvas, canvas_of
+from districting.dashboard.maps.colouring import Colouring, colour_run
+from districting.export.result import Result
+from districting.model.arrays import Bools, Ints
+from districting.model.grouping import Grouping
+from districting.model.plan import Plan
+from districting.model.stages import Stages
+from districting.scores.comparison import match
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """
+    Attributes:
+        grouping: What is kept whole first, or else the counties.
+        split_codes: Those of its groups that the plan splits.
+        extras: The units' other columns, which can shade the map.
+    """
+
+    canvas: Canvas
+    stages: Stages = field(default_factory=Stages)
+    plan: Plan | None = None
+    grouping: Grouping | None = None
+    split_codes: tuple[str, ...] = ()
+    extras: pd.DataFrame = field(default_factory=pd.DataFrame)
+
+    @cached_property
+    def colouring(self) -> Colouring:
+        return colour_run(self.canvas, self.stages, self.plan)
+
+    @cached_property
+    def moved_by_refinement(self) -> Bools:
+        refined = self.stages.rules or self.plan
+        if refined is None or self.stages.assignment is None:
+            return np.zeros(len(self.canvas), bool)
+        return self._moved(self.stages.assignment.labels, refined.labels)
+
+    @cached_property
+    def moved_by_rules(self) -> Bools:
+        assert self.plan and self.stages.rules
+        return self._moved(self.stages.rules.labels, self.plan.labels)
+
+    def _moved(self, before: Ints, after: Ints) -> Bools:
+        k = int(max(before.max(), after.max())) + 1
+        return match(after, k, before, k, self.canvas.population)[after] != before
+
+
+_drawings: WeakKeyDictionary[Result, Drawing] = WeakKeyDictionary()
+
+
+def drawing_of(result: Result) -> Drawing:
+    """Made once, for as long as the result lives."""
+    if result not in _drawings:
+        canvas = canvas_of(result.units)
+        grouping = result.groupings[0] if result.groupings else canvas.counties
+        codes = tuple(
+            group.code
+            for report in result.scores.splits
+            if grouping and report.name == grouping.name
+            for group in report.groups
+        )
+        extras = result.units.extras
+        _drawings[result] = Drawing(canvas, result.stages, result.plan, grouping, codes, extras)
+    return _drawings[result]

@@ -1,0 +1,80 @@
+"""Changes of request that set several things at once: a place, a chamber, or an error's cure."""
+
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+from districting.dashboard.request import Request, Source, state_source
+from districting.data.census.datasets import COUNTED_LEVELS, COUNTS, find_dataset
+from districting.data.census.states import CHAMBERS, chamber_preset, seats
+from districting.data.errors import DownloadError
+from districting.model.errors import Cure, DistrictingError, InputError
+from districting.model.parameters import DEFAULT_KEEP_WHOLE, KINDS
+
+_SOURCE_OPTIONS = ("data", "level", "boundaries", "demographics")
+
+
+def chamber_sizes(source: Source) -> dict[str, int]:
+    sizes = {}
+    for chamber in CHAMBERS if source.state else ():
+        with suppress(InputError):
+            sizes[chamber] = seats(str(source.state), chamber, source.data)
+    return sizes
+
+
+def chamber_of(request: Request) -> str | None:
+    """The chamber that has k seats."""
+    sizes = chamber_sizes(request.source)
+    return next((name for name, size in sizes.items() if size == request.parameters.k), None)
+
+
+def with_chamber(request: Request, chamber: str) -> Request:
+    """Its seats, its usual tolerance, and units that are small enough for both."""
+    preset = chamber_preset(str(request.source.state), chamber, request.source.data)
+    settings = {"k": preset.k, "epsilon": preset.epsilon, "max_range": None, "level": preset.level}
+    return changed(request, settings)
+
+
+def with_state(request: Request, state: str) -> Request:
+    """Its congressional seats. Blocks are not carried over: a large state's are 700 MB."""
+    earlier = request.source
+    if not earlier.state:
+        return with_place(request, state_source(state, COUNTS))
+    level = "tract" if earlier.level in COUNTED_LEVELS else earlier.level
+    moved = with_place(request, state_source(state, earlier.data, level, earlier.boundaries))
+    return with_chamber(moved, "congress") if chamber_of(request) in CHAMBERS[1:] else moved
+
+
+def with_place(request: Request, source: Source) -> Request:
+    own = {"k": source.usual_k(), "keep_whole": DEFAULT_KEEP_WHOLE, "max_range": None}
+    return changed(replace(request, source=source), own)
+
+
+def changed(request: Request, changes: Mapping[str, Any]) -> Request:
+    """With new parameters, or options of the state's data. A chamber's size follows the decade."""
+    options = {name: changes[name] for name in _SOURCE_OPTIONS if name in changes}
+    source = replace(request.source, **options)
+    if source.level in COUNTED_LEVELS and source.data != COUNTS:
+        source = replace(source, **({"level": "tract"} if "data" in options else {"data": COUNTS}))
+    chamber = chamber_of(request)
+    values = {"k": chamber_sizes(source)[chamber]} if chamber else {}
+    values |= {name: value for name, value in changes.items() if name in KINDS}
+    return Request(source, replace(request.parameters, **values))
+
+
+def cures_for(error: DistrictingError, request: Request) -> list[Cure]:
+    """Those that the controls can carry out for this place."""
+    source = request.source
+    possible = {*KINDS, *(_SOURCE_OPTIONS if source.state else ())}
+    cures = [cure for cure in error.cures if set(cure.changes) <= possible]
+    if isinstance(error, DownloadError) and source.state:
+        if source.demographics:
+            cures.append(Cure("Go on without race and voting age", {"demographics": False}))
+        if source.level != "tract":
+            cures.append(Cure("Use tracts", {"level": "tract"}))
+        if source.boundaries != "cartographic":
+            cures.append(Cure("Use cartographic outlines", {"boundaries": "cartographic"}))
+        if find_dataset(source.data).is_acs:
+            cures.append(Cure("Use the 2020 Census", {"data": COUNTS}))
+    return cures
