@@ -155,7 +155,7 @@ def sweep(
     if not (running.serial or dry_run):
         require_dask()
     with showing_progress(quiet=quiet) as progress:
-        instances = load_instances(recipe.places, progress)
+        instances = load_instances(recipe.places, progress, recipe.grid.groups)
     for units in {each.key[0]: each.units for each in instances}.values():
         for note in units.report.notes:
             if note.level == "warning":

@@ -133,6 +133,8 @@ class Record:
             cause = "Proving runs by the clock, so it can end on another plan."
         elif self.software != metadata.version("districting"):
             cause = f"The record was made by districting {self.software}."
+        elif self.parameters.has_rules:
+            cause = "The units' groups or outlines may have changed, or the processor or libraries."
         else:
             cause = "Another processor or other library versions can cause that."
         return (

@@ -11,7 +11,7 @@ from itertools import chain, product
 from typing import TYPE_CHECKING, Any
 
 from districting.model.errors import InputError
-from districting.model.parameters import DEFAULTS, ORIGINAL, Parameters, checked
+from districting.model.parameters import DEFAULT_KEEP_WHOLE, DEFAULTS, ORIGINAL, Parameters, checked
 
 if TYPE_CHECKING:
     from districting.model.progress import OnProgress
@@ -70,6 +70,13 @@ class Grid:
     def __len__(self) -> int:
         return math.prod(map(len, self.values.values()))
 
+    @property
+    def groups(self) -> list[str]:
+        """The groupings that some trial needs."""
+        if self.values["splits"] == ("any",) and self.values["keep_whole"] == (DEFAULT_KEEP_WHOLE,):
+            return []
+        return list(dict.fromkeys(chain.from_iterable(self.values["keep_whole"])))
+
     def settings(self, k: int) -> list[Parameters]:
         """Every combination, but for the methods, which `trials_of` sets side by side."""
         axes = {name: values for name, values in self.values.items() if name != "method"}
@@ -84,19 +91,38 @@ class Grid:
         return [Trial(units, replace(setting, method=method)) for method in methods]
 
 
-def load_instances(places: Sequence[Place], progress: "OnProgress | None" = None) -> list[Instance]:
-    """Load every place before anything runs, so that a bad one is found at once."""
+def load_instances(
+    places: Sequence[Place], progress: "OnProgress | None" = None, groups: Sequence[str] = ()
+) -> list[Instance]:
+    """Load every place before anything runs, so that a bad one is found at once.
+
+    Args:
+        groups: The names that the trials' `keep_whole` will use.
+    """
     from districting.data import load
     from districting.pipeline.problem import district_count
 
     instances: dict[tuple[str, int], Instance] = {}
     for place in places:
-        units = without_shapes(load(**place.source, progress=progress))
+        units = without_shapes(
+            _with_groups(load(**place.source, progress=progress), groups, progress)
+        )
         units = replace(units, name=place.name or units.name)
         for k in place.ks or (district_count(units, None),):
             instance = Instance(units, k)
             instances.setdefault(instance.key, instance)
     return list(instances.values())
+
+
+def _with_groups(units: "Units", names: Sequence[str], progress: "OnProgress | None") -> "Units":
+    """Each grouping as a text column, since a worker has no shapes and may have no network."""
+    from districting.data.groupings import find_groupings
+
+    for grouping in find_groupings(units, names, progress):
+        codes = (*grouping.codes, "")  # NO_GROUP is -1.
+        column = {grouping.name: [codes[label] for label in grouping.labels]}
+        units = replace(units, attributes=units.attributes.assign(**column))
+    return units
 
 
 def without_shapes(units: "Units") -> "Units":

@@ -146,6 +146,7 @@ def test_the_papers_method_matches_its_best_plan_for_iowa(run, shared):
     assert done.status == 0 and check_plan(shared, tracts)["objective"] <= 1.003 * best
 
 
+@pytest.mark.slow
 def test_a_state_gets_a_plan_that_an_outside_check_calls_valid(run, census, shared):
     assert run("solve --state Iowa --data census2020 --out out").status == 0
     counts = next(shared.glob("census/**/CenPop2020_Mean_TR19.txt"))

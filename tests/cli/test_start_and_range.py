@@ -77,6 +77,7 @@ def test_a_start_is_never_saved_over(run):
     assert done.status == 2 and "would replace the input" in done.err
 
 
+@pytest.mark.slow
 def test_a_range_takes_the_place_of_epsilon(run):
     done = run(SOLVE, "-k 5 --max-range 10")
     summary = saved("summary")

@@ -31,7 +31,9 @@ def pieces_by_land_mass(units, labels):
     return max(len(shapely.get_parts(shapely.union_all(group))) for _, group in groups)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize(
+    "seed", [0, 1, 2, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(3, 24))]
+)
 def test_rough_maps_get_a_valid_plan_or_an_honest_failure(seed):
     units, k, epsilon = rough_map(seed), 2 + seed % 5, (0.02, 0.1)[seed % 3 > 0]
     try:
@@ -97,6 +99,7 @@ def test_a_geodataframe_will_do_for_units():
     assert len(solve(grid_frame(np.ones((4, 4))), 2).districts) == 2
 
 
+@pytest.mark.slow
 def test_the_plan_is_the_same_whatever_ran_before_and_on_any_number_of_cores(monkeypatch):
     units, plans = load(sample="synthetic"), []
     for cores, before in ((1, None), (3, {"phi": 0.6, "beta": 6}), (2, {"epsilon": 0.03})):
@@ -109,6 +112,7 @@ def test_the_plan_is_the_same_whatever_ran_before_and_on_any_number_of_cores(mon
     assert plans[0] == plans[1] == plans[2]
 
 
+@pytest.mark.slow
 def test_solves_on_several_threads_do_not_disturb_each_other(boston):
     clear_stage_cache()
     with ThreadPoolExecutor(3) as pool:

@@ -17,6 +17,7 @@ from districting.study import cluster
 from districting.study.store import Store
 
 distributed = pytest.importorskip("distributed", reason="needs the sweep extra")
+pytestmark = pytest.mark.slow
 
 GRID = "--sample new-york-8 -k 3 --alpha 1,2 --beta 1,2,auto --phi 0,0.9"
 SWEEP = f"sweep {GRID} --method spectral,kmeans,refined --out"

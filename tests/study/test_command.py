@@ -20,6 +20,7 @@ def outcomes():
     return {row["k"]: row["status"] for row in read_trials(Path("out"))}
 
 
+@pytest.mark.slow
 def test_an_infeasible_trial_does_not_end_the_sweep(run, towns):
     done = run(SWEEP, "2,4,6")
     assert done.status == 0 and outcomes() == {2: "ok", 4: "infeasible", 6: "ok"}

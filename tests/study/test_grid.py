@@ -3,6 +3,7 @@ from dataclasses import replace
 
 import pytest
 
+from districting.data.groupings import find_groupings
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
 from districting.study.grid import Grid, Instance, Place, Trial, expand, load_instances
@@ -48,3 +49,21 @@ def test_a_trial_is_known_by_its_data_not_by_where_that_is(units):
 def test_a_huge_grid_is_refused_before_it_is_built(units):
     with pytest.raises(InputError, match="limit is 1,000,000"):
         expand([Instance(units, 2)] * 2000, Grid(seed=range(1000)))
+
+
+def test_only_the_refined_method_gets_the_rules(units):
+    grid = Grid(splits=["any", "few"], method=["refined", "kmeans"])
+    settings = {
+        (t.parameters.method, t.parameters.splits) for t in expand([Instance(units, 3)], grid)
+    }
+    assert settings == {("refined", "any"), ("refined", "few"), ("kmeans", "any")}
+    with pytest.raises(InputError, match="Only the refined"):
+        Grid(smooth=[0.5], method=["kmeans"])
+
+
+def test_groups_are_found_before_any_trial_and_travel_with_the_units(towns):
+    places = [Place({"units": towns}, (2,))]
+    (instance,) = load_instances(places, groups=Grid(keep_whole=["votes"]).groups)
+    assert len(find_groupings(instance.units, ["votes"])[0].codes) == 6
+    with pytest.raises(InputError, match="no county"):
+        load_instances(places, groups=Grid(splits=["few"]).groups)

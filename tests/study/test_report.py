@@ -50,6 +50,7 @@ def test_convergence_counts_each_relaxation_once(saved_sweep):
     assert {line.get_ydata()[-1] for line in convergence(frame).axes[0].lines} == {relaxed}
 
 
+@pytest.mark.slow
 def test_the_report_has_every_table_and_figure(saved_sweep, tmp_path):
     page = save_report(read_trials(saved_sweep), tmp_path).read_text(encoding="utf-8")
     markdown = (tmp_path / "report.md").read_text(encoding="utf-8")
