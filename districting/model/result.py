@@ -1,5 +1,0 @@
-"""Moved to export.result."""
-
-from districting.export.result import Result
-
-__all__ = ["Result"]

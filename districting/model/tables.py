@@ -1,3 +1,0 @@
-"""Moved to export.tables."""
-
-from districting.export.tables import *  # noqa: F403
