@@ -1,7 +1,7 @@
 """Pieces of the sentences in errors and reports."""
 
-from collections.abc import Iterable, Mapping
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
 
 from districting.data.errors import AmbiguousColumn
 
@@ -17,13 +17,12 @@ def quote(value: object) -> str:
 
 
 def some(values: Iterable[object], most: int = 5) -> str:
-    listed = list(values)
-    return _first_of([*map(quote, listed[:most]), *listed[most:]], most)
+    listed = values if isinstance(values, Collection) else list(values)
+    return _and_more([quote(value) for value in islice(listed, most)], len(listed))
 
 
-def _first_of(listed: list[Any], most: int) -> str:
-    shown = ", ".join(listed[:most])
-    return shown if len(listed) <= most else f"{shown} and {len(listed) - most:,} more"
+def _and_more(shown: list[str], count: int) -> str:
+    return ", ".join(shown) + (f" and {count - len(shown):,} more" if count > len(shown) else "")
 
 
 def must_choose(
@@ -38,5 +37,6 @@ def must_choose(
     names = list(candidates)
     flag = flag or "--" + option.replace("_", "-")
     listed = [quote(name) + (f" ({details[name]})" if name in details else "") for name in names]
-    cure = f" Choose one with {flag}: {_first_of(listed, MOST_CANDIDATES)}." if names else ""
+    shown = _and_more(listed[:MOST_CANDIDATES], len(names))
+    cure = f" Choose one with {flag}: {shown}." if names else ""
     return AmbiguousColumn(cause + cure, option, names, details)

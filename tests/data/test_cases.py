@@ -37,7 +37,6 @@ READ = {
     "overlap-whole-area-row": "TOWN.*count twice",
     "popcol-age-band": "column All ages",
     "popcol-census-dp1": "column DP1_0001C",
-    "semicolon-point-decimals": "",
     "sheet-cannot-choose": "",
     "solve-misses-exact-plan": "",
     "table-header-without-id-name": "",
@@ -45,6 +44,7 @@ READ = {
     "total-feature-called-missing": "total of other rows: ALL",
 }
 REFUSED = {
+    "semicolon-point-decimals": "400.125 could be a fraction or thousands",
     "format-graph-no-points": "nodes of the graph .* have no coordinates",
     "format-nested-properties": r"--population-column: datasets.CENSUS.Total \(2,000 people\)\.",
     "join-rank-beats-name": '"Holt Green" is not "Holt"',
@@ -92,8 +92,8 @@ def test_the_eight_units_are_read_and_drawn(run_case, case):
     assert re.search(READ[case], run.said)
     features = saved("units.geojson")["features"]
     people = [feature["properties"]["POPULATION"] for feature in features]
-    assert people == pytest.approx(PEOPLE, abs=0.4)
-    assert Path("out/districts.zip").exists() == (case != "semicolon-point-decimals")
+    assert people == PEOPLE
+    assert Path("out/districts.zip").exists()
     if case == "geoid-town-padded":
         ids = [row["GEOID"] for row in saved("assignment.csv")]
         assert (ids[0], {len(text) for text in ids}) == ("5000100101", {10})

@@ -99,7 +99,7 @@ def _are_thousands(text: pd.Series, mark: str, table: Table, column: str) -> boo
     as_fraction = marked.str.replace(mark, ".").astype(float).abs().median()
     # On a scale of ratios, the unmarked values are nearer to one reading than to the other.
     fits_thousands = as_fraction < LEAST_PLAUSIBLE or plain.median() > as_fraction * 1000**0.5
-    if table.decimal_mark and not fits_thousands:
+    if table.decimal_mark and not fits_thousands and (len(plain) or not is_usual):
         return False
     if fits_thousands and (is_usual or mark == ","):
         return True

@@ -24,6 +24,7 @@ from districting.data.files.pl94171 import PL_START, read_pl
 from districting.data.files.shapefile import SHAPEFILE_MAGIC, SHAPEFILE_PARTS, read_shapefile
 from districting.data.files.table import Table
 from districting.data.files.text import CHUNK_SIZE, open_text, split_cells
+from districting.data.files.wkt import POINTS_LAYER, with_written_shapes
 from districting.data.files.workbooks import OLD_EXCEL_MAGIC, WORKBOOK_MEMBERS, read_workbook
 from districting.data.phrases import FORMATS, must_choose, quote
 from districting.model.errors import InputError
@@ -31,18 +32,25 @@ from districting.model.limits import MAX_UNITS
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
-MAP_SUFFIXES = (".shp", ".geojson", ".gpkg", ".parquet", ".geoparquet")
-_RARER_MAP_SUFFIXES = (".fgb", ".kml", ".kmz", ".topojson", ".geojsonl", ".geojsons", ".gdb")
-TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".dat", ".xlsx", ".txt")
+_PL_SUFFIXES = (".pl", ".pl.txt")
 # In a folder or zip, the members of the first of these groups that has any are the layers.
 _MEMBER_GROUPS = (
-    MAP_SUFFIXES,
-    (*_RARER_MAP_SUFFIXES, gdal.GEODATABASE_CATALOG),
-    TABLE_SUFFIXES[:-1],
+    (".shp", ".geojson", ".gpkg", ".parquet", ".geoparquet"),
+    (
+        ".fgb",
+        ".kml",
+        ".kmz",
+        ".topojson",
+        ".geojsonl",
+        ".geojsons",
+        ".gdb",
+        gdal.GEODATABASE_CATALOG,
+    ),
+    _PL_SUFFIXES,
+    (".csv", ".tsv", ".json", ".dat", ".xlsx"),
     (".xls", ".xlsb", ".xlsm", ".ods", ".dbf", ".jsonl", ".ndjson", ".zip", ".gz"),
-    TABLE_SUFFIXES[-1:],
+    (".txt",),
 )
-_PL_SUFFIXES = (".pl", ".pl.txt")
 # What data.census.gov, American FactFinder and NHGIS pack beside the data.
 _PAPERWORK = re.compile(r"metadata|table-notes|codebook|readme", re.IGNORECASE)
 
@@ -75,7 +83,10 @@ def read_table(
     most_rows: int = MAX_UNITS,
 ) -> Table:
     """A file of units. One of more than `most_rows` is refused before it is read in full."""
-    return _read(source, _Request("", layer, sheet, most_rows, as_units=True))
+    table = _read(source, _Request("", layer, sheet, most_rows, as_units=True))
+    if layer == POINTS_LAYER and table.shapes is None:
+        return replace(with_written_shapes(table, points=False), shapes=None, crs=None)
+    return table
 
 
 def read_sole_table(source: Source, *, sheet: str | None = None) -> Table:
@@ -123,8 +134,7 @@ def _read_path(path: Path, request: _Request) -> Table:
 
 def _choose_member(folder: Folder, request: _Request) -> str:
     useful = [name for name in folder.members if not _PAPERWORK.search(PurePosixPath(name).name)]
-    groups = (*_MEMBER_GROUPS[:2], _PL_SUFFIXES, *_MEMBER_GROUPS[2:])
-    found = ([member for member in useful if member.lower().endswith(group)] for group in groups)
+    found = ([name for name in useful if name.lower().endswith(ends)] for ends in _MEMBER_GROUPS)
     members = next(filter(None, found), [])
     if members and members[0].lower().endswith(_PL_SUFFIXES):
         return members[0]

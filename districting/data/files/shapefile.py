@@ -16,7 +16,6 @@ SHAPEFILE_MAGIC = b"\x00\x00\x27\x0a"
 SHAPEFILE_PARTS = (".shp", ".shx", ".dbf", ".prj", ".cpg")
 # A dBase header: version and date, then the count of rows and the bytes of header and row.
 _DBF_HEADER = struct.Struct("<4xIHH")
-_DBF_VERSIONS = b"\x02\x03\x04\x05\x30\x31\x32\x83\x8b\xf5"
 
 
 def read_shapefile(folder: Folder, main: str, name: str, most_rows: int) -> Table:
@@ -28,7 +27,7 @@ def read_shapefile(folder: Folder, main: str, name: str, most_rows: int) -> Tabl
         _check_parts(folder, parts, name)
     with folder.open(parts[".dbf"]) as file:
         header = file.read(_DBF_HEADER.size)
-    if not is_dbf(header):
+    if not _is_dbf(header):
         raise InputError(f"{name} is not really a shapefile or dBase table. Export it again.")
     rows, header_bytes, row_bytes = _DBF_HEADER.unpack(header)
     check_size(name, rows, most_rows)
@@ -50,9 +49,9 @@ def read_shapefile(folder: Folder, main: str, name: str, most_rows: int) -> Tabl
     return replace(table, crs=parse_crs(definition, name))
 
 
-def is_dbf(start: bytes) -> bool:
+def _is_dbf(start: bytes) -> bool:
     """The count of rows ends in a zero byte, which no text has."""
-    return len(start) >= _DBF_HEADER.size and start[0] in _DBF_VERSIONS and start[7] == 0
+    return len(start) >= _DBF_HEADER.size and start[7] == 0
 
 
 def _check_parts(folder: Folder, parts: dict[str, str], name: str) -> None:

@@ -78,7 +78,7 @@ def _marked_encoding(start: bytes) -> str:
 def split_cells(text: IO[str], name: str, most_rows: int) -> tuple[pd.DataFrame, str]:
     """The cells of delimited text, null past the end of a row, and the delimiter."""
     csv.field_size_limit(LARGEST_FILE)  # A polygon in one cell outgrows the default.
-    lines = (clean(line, name) for line in text)
+    lines = _clean_lines(text, name)
     start = list(islice(lines, LINES_TO_SNIFF))
     declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', start[0] if start else "", re.IGNORECASE)
     try:
@@ -92,6 +92,12 @@ def split_cells(text: IO[str], name: str, most_rows: int) -> tuple[pd.DataFrame,
         raise InputError(
             f"{name} cannot be read as a table ({error}). Save it again as CSV."
         ) from None
+
+
+def _clean_lines(text: IO[str], name: str) -> Iterator[str]:
+    while lines := text.readlines(CHUNK_SIZE):
+        is_clean = not re.search("[\x00\x1a\ufeff]", "".join(lines))
+        yield from lines if is_clean else (clean(line, name) for line in lines)
 
 
 def _gather(rows: Iterator[list[str]], name: str, most_rows: int) -> pd.DataFrame:

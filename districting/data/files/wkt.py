@@ -11,6 +11,9 @@ from districting.data.files.crs import parse_crs
 from districting.data.files.table import ROWS_TO_SAMPLE, Table, as_text
 from districting.geometry.shapes import Shapes
 
+# The layer of a table with polygons and coordinates that is its coordinates alone.
+POINTS_LAYER = "points"
+
 _SRID = r"(?i)^SRID=(\d+);"
 _WKT = r"(?i)(SRID=\d+;)?((MULTI)?(POLYGON|POINT)|GEOMETRYCOLLECTION)\s*[ZM]*\s*\("
 _WKB = r"(?i)0[01][0-9a-f]{40,}$"

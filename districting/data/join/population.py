@@ -20,8 +20,8 @@ _TOTAL_CODES = (
     r"p0010001|p001001|p1001n|b0100[13](001e?|e001|e1)|s0101c01001e|dp050001e"
     r"|hd01vd01|d001|u7[bh]001|h7v001"
 )
-# The same in the profiles, and in tables by race.
-_OTHER_CODES = r"dp10001c|dp0010001|p0020001|p2001n|b0(2001|300[23])(001e?|e001|e1)|u7c001"
+# The same in the profiles, in tables by race, and in Australia's census.
+_OTHER_CODES = r"totpp|dp10001c|dp0010001|p0020001|p2001n|b0(2001|300[23])(001e?|e001|e1)|u7c001"
 TOTAL_POPULATION = (
     r"(tot(al)?)?(pop|population|persons|people|residents|inhabitants)(tot(al)?)?\d*"
     f"|{_TOTAL_CODES}"
@@ -45,7 +45,8 @@ _NEUTRAL = (
 _SHORT_NEUTRAL = r"all|est|acs|num|sum|cy|yr|no|n|of|in|at|as|on|the|de|en|am"
 _MONTH = r"(jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*"
 _DAY_AND_MONTH = (
-    rf"\d\d?[./]\d\d?[./](?=\d{{4}})|(?<=\d{{4}})-\d\d-\d\d|(\d\d? )?\b{_MONTH}\b( \d\d?\b)?"
+    rf"\d\d?[./]\d\d?[./](?=\d{{4}})|(?<=\d{{4}})([-/]\d\d\b){{1,2}}"
+    rf"|(\d\d? )?\b{_MONTH}\b( \d\d?\b)?"
 )
 _YEAR = r"(19|20)\d\d"
 # As in POP20, and the Bureau's POP100. Other numbers in a name are ages.
@@ -56,7 +57,7 @@ _NOT_A_TOTAL = (
     r"|mujer|hombre|vot|vap|adult|child|youth|senior|elder|over|under|unter|age|plus|jahre|citizen"
     r"|foreign|ausland|born|urban|rural|prison|incarc|poverty|school|employ|househ|dens|dicht|pct"
     r"|perc|share|anteil|rat(e|io)|moe|margin|error|sq|km|acre|hectare|chang|growth|diff|dev|income"
-    r"|median|mean|av(era)?g|rank|rang|index|proj|forecast|target|ideal|area|\b(per|men|ha|m|f)\b"
+    r"|median|mean|av(era)?g|rank|rang|index|proj|forecast|target|ideal|\b(per|men|ha|m|f)\b"
 )
 
 
@@ -78,19 +79,28 @@ def likeness(name: str) -> Likeness:
     if re.fullmatch(_OTHER_CODES, plain):
         return Likeness.CLEAR
     words = _words(name)
-    numbers = [word for word in words if word.isdecimal() and not re.fullmatch(_YEAR, word)]
-    letters = [word for word in words if not re.fullmatch(rf"\d+|{_SHORT_NEUTRAL}", word)]
-    names_people = re.search(_PEOPLE, " ".join(letters))
-    rest = re.sub(f"{_PEOPLE}|{_TOTAL}|{_NEUTRAL}", "", " ".join(letters))
-    has_ages = len(numbers) > 1 or not all(re.fullmatch(_SHORT_YEAR, n) for n in numbers)
-    if re.search(r"[%+<>≤≥]", name) or re.search(_NOT_A_TOTAL, rest) or (names_people and has_ages):
+    letters = " ".join(word for word in words if not re.fullmatch(rf"\d+|{_SHORT_NEUTRAL}", word))
+    rest = re.sub(f"{_PEOPLE}|{_TOTAL}|{_NEUTRAL}", "", letters).strip()
+    if re.search(r"[%+<>≤≥]", name) or re.search(_NOT_A_TOTAL, rest):
         return Likeness.PART
-    if names_people and rest.strip():
+    if not re.search(_PEOPLE, letters):
+        if re.search(_TOTAL, letters) and not rest and not _has_ages(words):
+            return Likeness.BARE_TOTAL
+        return Likeness.PART if "area" in rest else Likeness.SILENT
+    if _has_ages(words) or "poparea" in plain:
+        return Likeness.PART
+    if rest:
         return Likeness.QUALIFIED
-    if names_people:
-        return Likeness.PLAIN if re.fullmatch(TOTAL_POPULATION, plain) else Likeness.CLEAR
-    is_total = re.search(_TOTAL, plain) and not rest.strip() and not has_ages
-    return Likeness.BARE_TOTAL if is_total else Likeness.SILENT
+    return Likeness.PLAIN if re.fullmatch(TOTAL_POPULATION, plain) else Likeness.CLEAR
+
+
+def _has_ages(words: list[str]) -> bool:
+    """Whether a name has numbers that are not its year. One digit only numbers a column."""
+    numbers = [word for word in words if word.isdecimal()]
+    others = [number for number in numbers if not re.fullmatch(_YEAR, number)]
+    if len(others) < len(numbers):
+        return len(others) > 1 or any(len(number) > 1 for number in others)
+    return len(others) > 1 or not all(re.fullmatch(_SHORT_YEAR, number) for number in others)
 
 
 def _words(name: str) -> list[str]:
