@@ -1,7 +1,7 @@
 """A plan to begin from, and the units that must stay where they are put."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -48,6 +48,19 @@ class Start:
             return np.full(len(self.locks), UNASSIGNED)
         return np.where(self.labels < len(self.names), self.labels, UNASSIGNED)
 
+    def among(self, names: tuple[str, ...]) -> Self:
+        """The same plan and locks, for a new plan with these districts."""
+        dropped = tuple(name for name in self.old_names if name not in names)
+        labels, old_names = self.labels, self.old_names
+        return replace(
+            self,
+            labels=None if labels is None else relabelled(labels, old_names, (*names, *dropped)),
+            names=names,
+            locks=relabelled(self.locks, self.names, names),
+            locked_districts=tuple(names.index(self.names[d]) for d in self.locked_districts),
+            dropped=dropped,
+        )
+
     def to_json(self) -> dict[str, Any]:
         return {
             "names": list(self.names),
@@ -73,6 +86,12 @@ class Start:
             raise ValueError("its locked districts are not among its districts")
         locks = positions(locks, "locks", unit_count, len(names))
         return cls(labels, tuple(names), locks, tuple(whole), tuple(dropped))
+
+
+def relabelled(labels: Ints, old: Sequence[str], new: Sequence[str]) -> Ints:
+    """Positions in `old` as those of the same names in `new`, or UNASSIGNED."""
+    place = {name: position for position, name in enumerate(new)}
+    return np.array([*(place.get(name, UNASSIGNED) for name in old), UNASSIGNED])[labels]
 
 
 def positions(stored: Any, what: str, length: int, limit: int) -> Ints:

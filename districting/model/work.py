@@ -11,7 +11,7 @@ from districting.model.errors import InputError
 from districting.model.parameters import Parameters
 from districting.model.phrases import counted
 from districting.model.plan import UNASSIGNED
-from districting.model.start import FREE, Start
+from districting.model.start import FREE, Start, relabelled
 from districting.model.units import Units
 
 
@@ -88,9 +88,18 @@ class Work:
         )
         return replace(self, start=start, edited=self.edited & ~selection)
 
+    def among(self, names: tuple[str, ...]) -> Self:
+        """With these districts, in this order. The units of any other are then in none."""
+        labels, start = relabelled(self.labels, self.names, names), self.start.among(names)
+        return replace(
+            self, parameters=replace(self.parameters, k=len(names)), start=start, labels=labels
+        )
+
     def renamed(self, names: Sequence[str]) -> Self:
         """A district keeps its people under a new name, so nobody counts as moved."""
-        taken = [*names, *self.start.dropped]
-        if repeated := [name for name in names if taken.count(name) > 1]:
+        if repeated := [name for name in names if names.count(name) > 1]:
             raise InputError(f"Two districts would be named {repeated[0]}. Give each its own name.")
-        return replace(self, start=replace(self.start, names=tuple(names)))
+        dropped = self.start.dropped
+        while set(dropped) & set(names):
+            dropped = tuple(f"former {name}" for name in dropped)
+        return replace(self, start=replace(self.start, names=tuple(names), dropped=dropped))

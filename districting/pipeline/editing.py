@@ -5,16 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
+from districting.data.phrases import quote
+from districting.data.plans.reading import read_plan
 from districting.export.result import Result
 from districting.model.errors import InputError
 from districting.model.plan import Validity
 from districting.model.progress import OnProgress
 from districting.model.work import Work
 from districting.pipeline import evaluate, search, starting
+from districting.pipeline.failures import require_possible
 from districting.pipeline.precompiling import warm_up
-from districting.pipeline.problem import groupings_for, require_possible
+from districting.pipeline.problem import groupings_for
 from districting.pipeline.run import Run
+from districting.pipeline.starting.reading import with_k
 from districting.scores.validity import check
+
+LONGEST_NAME = 40
 
 
 def judge_work(work: Work) -> Validity:
@@ -46,6 +52,38 @@ def repair_work(
     if not judge_work(repaired).valid:
         raise starting.unrepaired(units, parameters, start, run.labels)
     return repaired
+
+
+def renamed(work: Work, district: int, name: str) -> Work:
+    """If another district has the name, the two swap."""
+    name = name.strip()
+    try:
+        # An exported plan must read back with this name, and "ZZ" or "01" would not.
+        read = read_plan({work.units.ids[0]: name}, work.units, partial=True)[1]
+    except InputError:
+        read = ()
+    if read != (name,) or not name.isprintable() or len(name) > LONGEST_NAME:
+        raise InputError(
+            f"A district cannot be named “{quote(name)}”. Use a word or a number, with no leading "
+            "zero, that does not stand for no district."
+        )
+    swap = {work.names[district]: name, name: work.names[district]}
+    return work.renamed([swap.get(old, old) for old in work.names])
+
+
+def renumbered(work: Work) -> Work:
+    """Named 1, 2, … from north-west to south-east, as drawn plans are. Empty ones come last."""
+    k, labels = len(work.names), work.labels
+    ranks = np.full(k + 1, k + 1)
+    ranks[labels] = evaluate.numbered(work.units, labels % (k + 1), k + 1)[0]
+    numbers = np.argsort(np.argsort(ranks[:k], kind="stable")) + 1
+    return work.renamed([str(number) for number in numbers])
+
+
+def with_district_count(work: Work, k: int) -> Work:
+    """New districts are empty, and a dropped one's units are in none, until a repair."""
+    require_possible(work.units, replace(work.parameters, k=k))
+    return work.among(with_k(work.units, work.to_repair(), k).names)
 
 
 def score_work(

@@ -1,7 +1,5 @@
 """From units and parameters to the problem that the stages solve, refusing what cannot be done."""
 
-import math
-
 import numpy as np
 
 from districting.data.groupings import find_groupings
@@ -115,10 +113,3 @@ def groupings_for(
     if parameters.splits == "any" and parameters.keep_whole == DEFAULT_KEEP_WHOLE:
         return ()
     return find_groupings(units, parameters.keep_whole, progress)
-
-
-def or_epsilon(deviation: float) -> str:
-    """The end of a cure: the ε that allows this deviation, if any does."""
-    step = 10.0 ** (math.floor(math.log10(deviation)) - 1)
-    epsilon = math.ceil(deviation / step) * step
-    return f", or ε = {epsilon:.2g} ({epsilon * 100:.2g}%) or more" if epsilon < 1 else ""

@@ -2,7 +2,14 @@ import numpy as np
 import pytest
 
 from districting import InputError, solve
-from districting.pipeline.editing import judge_work, repair_work, score_work
+from districting.pipeline.editing import (
+    judge_work,
+    renamed,
+    renumbered,
+    repair_work,
+    score_work,
+    with_district_count,
+)
 
 
 def test_an_edit_changes_the_verdict_and_a_repair_keeps_the_edit(edited):
@@ -46,3 +53,23 @@ def test_a_plan_with_an_emptied_district_is_scored_as_not_valid(edited):
     result = score_work(edited.assigned(edited.labels == 1, 2))
     assert result.plan.names == ("West", "C")
     assert not result.validity.has_k_districts
+
+
+def test_a_name_that_is_taken_is_swapped_and_one_that_would_not_read_back_is_refused(edited):
+    assert renamed(edited, 0, " C ").names == ("C", "B", "West")
+    for name in ("", "ZZ", "007", "a\nb"):
+        with pytest.raises(InputError, match="cannot be named"):
+            renamed(edited, 0, name)
+
+
+def test_renumbering_counts_from_the_north_west_and_changes_no_district(edited):
+    work = renumbered(edited.among(("C", "New", "West", "B")))
+    assert work.names == ("3", "4", "1", "2")
+    assert work.moved.sum() == 2
+
+
+@pytest.mark.parametrize("k", [2, 4])
+def test_another_number_of_districts_keeps_the_edits(edited, k):
+    work = repair_work(with_district_count(edited, k))
+    assert len(work.names) == k and judge_work(work).valid
+    assert {work.names[d] for d in work.labels[edited.edited]} == {"West"}

@@ -15,9 +15,9 @@ from districting.model.parameters import Parameters
 from districting.model.phrases import counted, people
 from districting.model.start import FREE, Start
 from districting.model.units import Units
-from districting.pipeline.problem import or_epsilon
 from districting.pipeline.starting.graph import island_links
 from districting.scores.naming import describe_units
+from districting.scores.sums import by_district
 from districting.scores.validity import ROUNDING
 
 _UNLOCK = "Unlock some of them, or lock them to another district."
@@ -50,17 +50,15 @@ def require_keepable(units: Units, parameters: Parameters, start: Start) -> None
 def _require_room(
     units: Units, parameters: Parameters, start: Start, lower: float, upper: float
 ) -> None:
-    ideal = units.total_population / parameters.k
-    loads = np.bincount(start.locks + 1, units.population, parameters.k + 1)[1:]
+    loads = by_district(start.locks, units.population, parameters.k)
     for district, load in enumerate(loads):
         whole = district in start.locked_districts
         if load > upper or (whole and load < lower):
             name, held = quote(start.names[district]), named_units(units, start.locks == district)
-            wider = "" if parameters.max_range is not None else or_epsilon(abs(load / ideal - 1))
             raise InputError(
                 f"District {name} is locked {'as' if whole else 'to hold'} {held}, and a district "
                 f"must have from {math.ceil(lower):,} to {math.floor(upper):,} people. "
-                f"Use {'no lock on the district' if whole else 'fewer locks'}{wider}."
+                f"{'Leave the district unlocked.' if whole else _UNLOCK}"
             )
 
 
@@ -107,9 +105,7 @@ def _require_free_land(
     contacts = np.unique(np.column_stack([pieces[arcs[:, 0]], locks[arcs[:, 1]]]), axis=0)
     takers = np.bincount(contacts[:, 0], minlength=len(piece_people))
     for piece in np.unique(pieces[~start.locked & (takers[pieces] == 0)]):
-        if math.ceil(piece_people[piece] / upper) * lower > piece_people[piece] or (
-            piece_people[piece] < lower
-        ):
+        if max(math.ceil(piece_people[piece] / upper), 1) * lower > piece_people[piece]:
             raise enclosed(units, start, np.flatnonzero(pieces == piece))
     for district in np.setdiff1d(locks, [FREE, *start.locked_districts]):
         name, own = quote(start.names[district]), locks == district
@@ -133,7 +129,7 @@ def _require_balanced_rest(
     units: Units, parameters: Parameters, start: Start, lower: float, upper: float
 ) -> None:
     whole = list(start.locked_districts)
-    loads = np.bincount(start.locks + 1, units.population, parameters.k + 1)[1:][whole]
+    loads = by_district(start.locks, units.population, parameters.k)[whole]
     if whole and parameters.max_range is not None:
         lower, upper = loads.max() - parameters.max_range, loads.min() + parameters.max_range
     rest, others = units.total_population - loads.sum(), parameters.k - len(whole)
@@ -165,17 +161,12 @@ def unrepaired(units: Units, parameters: Parameters, start: Start, labels: Ints)
     if units.adjacency is not None:
         edges = units.adjacency.edges
         near[edges[near[edges].any(axis=1)].ravel()] = True
-    holding, cure = "", "Use smaller units, such as block groups or blocks"
+    holding = ""
     if start.locked.any():
         at_fault = near & start.locked if (near & start.locked).any() else start.locked
-        holding = f" The nearest locks are on {named_units(units, at_fault)}."
-        cure = "Use fewer locks or smaller units"
-    if parameters.max_range is None:
-        cure += or_epsilon(abs(loads[worst] / ideal - 1))
-    else:
-        cure += f", or --max-range {math.ceil(np.ptp(loads))}"
+        holding = f" The nearest locks are on {named_units(units, at_fault)}: unlock some of them."
     return NoPlanError(
         f"No balanced plan was found {'that keeps the locks' if holding else 'from this start'}. "
         f"In the closest, district {quote(start.names[worst])} has {people(loads[worst])}, and "
-        f"the ideal is {ideal:,.0f}.{holding} {cure}."
+        f"the ideal is {ideal:,.0f}.{holding}"
     )

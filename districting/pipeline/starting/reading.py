@@ -1,24 +1,26 @@
 """From what a person gives as `start`, `lock` and `lock_district` to a Start."""
 
 import itertools
-from collections.abc import Iterable, Sequence, Sized
+from collections.abc import Iterable, Sized
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from districting.data.census.enacted import EnactedPlan, enacted_plan
 from districting.data.phrases import quote, some
+from districting.data.plans.districts import in_natural_order
 from districting.data.plans.reading import read_plan
 from districting.export.result import Result
 from districting.model.arrays import Ints
 from districting.model.errors import InputError
 from districting.model.parameters import checked
 from districting.model.phrases import counted
-from districting.model.plan import UNASSIGNED
 from districting.model.progress import OnProgress
-from districting.model.start import FREE, Start
+from districting.model.start import FREE, Start, relabelled
 from districting.model.units import Units
 from districting.pipeline.starting.locks import named_units
+from districting.scores.sums import by_district
 
 ENACTED = "enacted"
 
@@ -32,10 +34,13 @@ def read_start(
     progress: OnProgress | None = None,
     *,
     congress: int | None = None,
-    id_column: str | None = None,
-    district_column: str | None = None,
+    **columns: str | None,
 ) -> Start | None:
-    """None where nothing is given. Otherwise it has k names, by default the starting plan's own."""
+    """None where nothing is given. Otherwise it has k names, by default the starting plan's own.
+
+    Args:
+        columns: The starting plan's `id_column`, `district_column` and `sheet`.
+    """
     if isinstance(lock_district, str) or not isinstance(lock_district, Iterable):
         lock_district = [] if lock_district is None else [lock_district]
     whole = [str(name) for name in lock_district]
@@ -49,7 +54,7 @@ def read_start(
     k = None if k is None else checked("k", k)
     if isinstance(start, str) and start == ENACTED:
         start = enacted_plan(units, congress=congress, progress=progress)
-    begun = _plan(units, start, k, id_column=id_column, district_column=district_column)
+    begun = _plan(units, start, k, **columns)
     k = k or len(begun.names) or units.default_k
     if k is None:
         raise InputError(f"{units.name} has no usual number of districts. Give one as k (-k).")
@@ -108,8 +113,8 @@ def _with_locks(units: Units, start: Start, lock: Any, k: int) -> Start:
             )
         needed = len(start.names) + len(new)
         raise InputError(f"{cause} Correct the locks' districts, or use k = {needed}.")
-    start = _renamed(start, (*start.names, *new))
-    locks = _positions(labels, names, start.names)
+    start = start.among((*start.names, *new))
+    locks = relabelled(labels, names, start.names)
     note = f"Locked {counted(int((locks != FREE).sum()), 'unit')}."
     return _adding(units, start, locks, start.locked_districts, note)
 
@@ -151,11 +156,9 @@ def with_k(units: Units, start: Start, k: int) -> Start:
     if k > count:
         unused = (str(n) for n in itertools.count(1) if str(n) not in start.old_names)
         changed = list(itertools.islice(unused, k - count))
-        names, verb = (*names, *changed), "adds"
-        if all(name.isdecimal() for name in names):
-            names = tuple(sorted(names, key=lambda name: (len(name), name)))
+        names, verb = in_natural_order([*names, *changed]), "adds"
     else:
-        people = np.bincount(start.home + 1, units.population, count + 1)[1:]
+        people = by_district(start.home, units.population, count)
         held = np.unique(start.locks[start.locked])
         if len(held) > k:
             raise InputError(
@@ -166,23 +169,5 @@ def with_k(units: Units, start: Start, k: int) -> Start:
         changed = [names[d] for d in np.sort(np.argsort(people, kind="stable")[: count - k])]
         names, verb = tuple(name for name in names if name not in changed), "leaves out"
     note = f"The starting plan has {counted(count, 'district')}, so k = {k} {verb} {some(changed)}."
-    return _renamed(start, names, *([] if start.labels is None else [note]))
-
-
-def _renamed(start: Start, names: tuple[str, ...], *notes: str) -> Start:
-    """The same plan and locks, with positions in these names."""
-    dropped = tuple(name for name in start.old_names if name not in names)
-    labels = start.labels
-    return Start(
-        None if labels is None else _positions(labels, start.old_names, (*names, *dropped)),
-        names,
-        _positions(start.locks, start.names, names),
-        tuple(names.index(start.names[district]) for district in start.locked_districts),
-        dropped,
-        (*start.notes, *notes),
-    )
-
-
-def _positions(labels: Ints, old: Sequence[str], new: Sequence[str]) -> Ints:
-    place = {name: position for position, name in enumerate(new)}
-    return np.array([*(place.get(name, UNASSIGNED) for name in old), UNASSIGNED])[labels]
+    notes = start.notes if start.labels is None else (*start.notes, note)
+    return replace(start.among(names), notes=notes)
