@@ -1,0 +1,100 @@
+"""People moved by `--least-change`, beside the min-cost flow: `python -m benchmarks.repair [RI]`.
+
+It rebalances the pre-2021 senates on 2020 blocks, and plans of tracts after random growth.
+DISTRICTING_BLOCKS_URL names a Census mirror with the blocks, if the usual one lacks any.
+"""
+
+import os
+import time
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy.optimize import linprog
+
+from benchmarks import harness
+from benchmarks.harness import Row
+from districting import DistrictingError, Result, Units, load, solve
+from districting.data.census.states import find_state
+from districting.geometry.colouring import touching
+from districting.geometry.islands import land_masses
+from districting.model.arrays import Ints
+from districting.model.parameters import Parameters
+from districting.scores.sums import by_district
+
+SENATES, SENATE_EPSILON = ("RI", "NH", "CT", "NV", "UT"), 0.05
+TRACT_STATES, TRACT_EPSILON = ("IA", "CO", "WI", "GA", "OH"), 0.005
+# The spread of each district's growth since the plan was drawn.
+GROWTH = (0.01, 0.03, 0.08)
+ALLOWED_TIMES_FLOW, ALLOWED_SHARE = 1.25, 0.0005
+
+
+def main() -> None:
+    harness.prepare()
+    rows = (row for state in harness.chosen(TRACT_STATES) for row in tracts(state))
+    harness.show("Tracts, out of balance at random", harness.collect("repair-tracts", rows))
+    if mirror := os.environ.get("DISTRICTING_BLOCKS_URL"):
+        os.environ["DISTRICTING_CENSUS_URL"] = mirror
+    rows = (row for state in harness.chosen(SENATES) for row in senate(state))
+    harness.show("Pre-2021 senates, on blocks", harness.collect("repair-senates", rows))
+
+
+def senate(state: str) -> Iterator[Row]:
+    name = f"{find_state(state).fips}_{state}_SLDU_pre2021.csv.gz"
+    try:
+        units, plan = load(state=state, level="block"), harness.SHARED / "blocks" / name
+        yield repaired(state, units, pd.read_csv(plan, dtype=str), SENATE_EPSILON)
+    except (DistrictingError, FileNotFoundError) as error:
+        print(f"{state} was left out: {error}")
+
+
+def tracts(state: str) -> Iterator[Row]:
+    drawn = solve(load(state=state, data="census2020"), epsilon=TRACT_EPSILON)
+    for seed, spread in enumerate(GROWTH):
+        growth = np.random.default_rng(seed).normal(1, spread, drawn.parameters.k)
+        population = (drawn.units.population * growth[drawn.plan.labels]).round()
+        grown = replace(drawn.units, population=population)
+        yield repaired(f"{state} ±{spread:.0%}", grown, drawn, TRACT_EPSILON)
+
+
+def repaired(case: str, units: Units, start: pd.DataFrame | Result, epsilon: float) -> Row:
+    began = time.perf_counter()
+    result = solve(units, start=start, least_change=True, epsilon=epsilon)
+    seconds = time.perf_counter() - began
+    assert result.start is not None and result.people_moved is not None
+    labels, moved = result.start.home, result.people_moved
+    flow, strays = flow_needed(units, labels, result.parameters), stray_people(units, labels)
+    allowed = ALLOWED_TIMES_FLOW * flow + ALLOWED_SHARE * units.total_population + strays
+    again = solve(units, start=result, least_change=True, epsilon=epsilon)
+    figures = {"moved": moved, "flow": flow, "strays": strays, "allowed": allowed}
+    return {
+        "case": case,
+        **{name: round(people) for name, people in figures.items()},
+        "met": result.valid and moved <= allowed and again.people_moved == 0,
+        "seconds": seconds,
+    }
+
+
+def flow_needed(units: Units, labels: Ints, parameters: Parameters) -> float:
+    """The fewest people that must cross a border, if any number may cross each."""
+    assert units.adjacency is not None
+    pairs, k = touching(units.adjacency.edges, labels), parameters.k
+    gains = (np.eye(k)[pairs[:, 0]] - np.eye(k)[pairs[:, 1]]).T
+    gains, loads = np.hstack([gains, -gains]), by_district(labels, units.population, k)
+    lower, upper = parameters.band(units.total_population)
+    limits = np.concatenate([upper - loads, loads - lower])
+    return float(linprog(np.ones(gains.shape[1]), np.vstack([gains, -gains]), limits).fun)
+
+
+def stray_people(units: Units, labels: Ints) -> float:
+    """Those outside the most populous piece of their district."""
+    assert units.adjacency is not None
+    edges = units.adjacency.edges
+    pieces = land_masses(edges[labels[edges[:, 0]] == labels[edges[:, 1]]], len(units))
+    sizes = pd.Series(units.population).groupby([labels, pieces]).sum().drop(-1, errors="ignore")
+    return float(sizes.sum() - sizes.groupby(level=0).max().sum())
+
+
+if __name__ == "__main__":
+    main()
