@@ -16,6 +16,7 @@ st.logo(HERE / "icon.svg", size="large")
 page = st.navigation(
     [
         st.Page(PAGES / "map.py", title="Map", icon=":material/map:", default=True),
+        st.Page(PAGES / "edit.py", title="Edit", icon=":material/edit:"),
         st.Page(PAGES / "tradeoff.py", title="Trade-off", icon=":material/balance:"),
         st.Page(PAGES / "compare.py", title="Compare", icon=":material/compare:"),
         st.Page(PAGES / "experiments.py", title="Experiments", icon=":material/science:"),

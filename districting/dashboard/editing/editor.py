@@ -1,0 +1,162 @@
+"""One visitor's edits and their history. Only that visitor's tabs can reach them."""
+
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from districting.dashboard import session
+from districting.dashboard.request import Source
+from districting.dashboard.visitors import Visitor
+from districting.model.arrays import Bools, Ints
+from districting.model.errors import InputError
+from districting.model.work import Work
+
+# A step holds a few arrays with an entry for each unit, so blocks get a shorter history.
+MOST_STEPS, FEWEST_STEPS, UNITS_IN_HISTORY = 200, 10, 5_000_000
+
+
+class Step(NamedTuple):
+    """`repaired` marks the units that this step moved, if it was a repair."""
+
+    work: Work
+    title: str
+    repaired: Bools | None = None
+
+
+class History:
+    """The edits of one plan.
+
+    Attributes:
+        origin: What the plan began from, for the heading.
+        parameters: The settings that it is judged by, which follow the sidebar's.
+        selection, last_clicked: What is chosen on the map.
+        divided: Units that are drawn one by one, where the map merges the rest.
+        colours: Each district's place in the palette, kept so that an edit recolours nothing.
+    """
+
+    def __init__(self, work: Work, source: Source, origin: str) -> None:
+        self.source, self.origin, self.parameters = source, origin, work.parameters
+        self.selection = np.zeros(len(work.units), bool)
+        self.divided = self.selection.copy()
+        self.last_clicked: int | None = None
+        self.colours: Ints | None = None
+        self._steps, self._position = [Step(work, origin)], 0
+        self._saved = self.step
+
+    @property
+    def step(self) -> Step:
+        return self._steps[self._position]
+
+    @property
+    def work(self) -> Work:
+        work = self.step.work
+        return replace(work, parameters=replace(self.parameters, k=len(work.names)))
+
+    @property
+    def key(self) -> Hashable:
+        """For jobs on the plan as it is now. No other visitor's can equal it."""
+        return self.step.work, self.parameters
+
+    @property
+    def untouched(self) -> bool:
+        return len(self._steps) == 1
+
+    @property
+    def unsaved(self) -> bool:
+        return self.step is not self._saved
+
+    @property
+    def undoes(self) -> str | None:
+        return self.step.title if self._position else None
+
+    @property
+    def redoes(self) -> str | None:
+        later = self._steps[self._position + 1 :]
+        return later[0].title if later else None
+
+    def add(self, step: Step) -> None:
+        most = int(np.clip(UNITS_IN_HISTORY // len(self.selection), FEWEST_STEPS, MOST_STEPS))
+        self._steps = [*self._steps[: self._position + 1], step][-most:]
+        self._position = len(self._steps) - 1
+        self.clear_selection()
+
+    def move(self, steps: int) -> None:
+        self._position = int(np.clip(self._position + steps, 0, len(self._steps) - 1))
+
+    def mark_saved(self) -> None:
+        self._saved = self.step
+
+    def clear_selection(self) -> None:
+        self.selection = np.zeros(len(self.selection), bool)
+
+    def toggle(self, units: Bools) -> None:
+        chosen = self.selection[units].all()
+        self.selection = self.selection & ~units if chosen else self.selection | units
+
+
+@dataclass(frozen=True, eq=False)
+class Beginning:
+    """A plan to start on. `obtain` gives None, and shows why, for as long as it has none."""
+
+    title: str
+    obtain: Callable[[], History | None]
+
+
+@dataclass
+class Editor:
+    """
+    Attributes:
+        asked: A beginning that waits for leave to discard unsaved edits.
+        beginning: One that is being fetched. The history stays until it is there.
+        drawn: The map page's plan, while the history is that plan and follows the sidebar.
+        repairing: The key of the repair that is under way.
+        extent: What a click on the map selects.
+        refusal: Why the last action did nothing.
+    """
+
+    history: History | None = None
+    asked: Beginning | None = None
+    beginning: Beginning | None = None
+    drawn: object = None
+    repairing: Hashable = None
+    extent: str = ""
+    refusal: str | None = None
+
+    def ask(self, beginning: Beginning) -> None:
+        unsaved = self.history is not None and self.history.unsaved
+        self.asked, self.beginning = (beginning, None) if unsaved else (None, beginning)
+        self.refusal = None
+
+    def answer(self, discard: bool) -> None:
+        self.asked, self.beginning = None, self.asked if discard else None
+
+    def edit(self, title: str, change: Callable[[Work], Work]) -> None:
+        assert self.history is not None
+        try:
+            self.history.add(Step(change(self.history.work), title))
+        except InputError as error:
+            self.refusal = str(error)
+        else:
+            self.refusal = None
+
+    def move(self, steps: int) -> None:
+        assert self.history is not None
+        self.history.move(steps)
+        self.refusal = None
+
+
+def show_in_sidebar(history: History) -> None:
+    """Set the place and the settings to those of the edited plan."""
+    if history.source.upload:
+        session.visitor().upload = history.source.upload
+    session.ask(source=history.source, parameters=history.work.parameters)
+
+
+_editors: WeakKeyDictionary[Visitor, Editor] = WeakKeyDictionary()
+
+
+def current_editor() -> Editor:
+    return _editors.setdefault(session.visitor(), Editor())

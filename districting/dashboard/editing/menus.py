@@ -1,0 +1,122 @@
+"""The Edit page's menus: where to start, the districts' names, exporting and saving."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import streamlit as st
+
+from districting.dashboard import runs, session
+from districting.dashboard.editing import beginnings
+from districting.dashboard.editing.editor import Beginning, Editor, History
+from districting.dashboard.editing.scene import scene_of
+from districting.dashboard.text import plain
+from districting.dashboard.views import downloads, progress
+from districting.data.work import SUFFIX, work_bytes
+from districting.export.palette import LIGHT
+from districting.model.work import Work
+from districting.pipeline.editing import LONGEST_NAME, renamed, renumbered, score_work
+
+PURPOSE = "edit-export"
+
+
+def show_start(editor: Editor) -> None:
+    # A new key closes the menu and empties its uploaders.
+    edition = st.session_state.setdefault("start-edition", 0)
+
+    def ask(make: Callable[[], Beginning]) -> None:
+        st.session_state["start-edition"] += 1
+        beginnings.jobs.release(session.holder(beginnings.PURPOSE))
+        editor.ask(make())
+
+    def uploader(
+        purpose: str, label: str, help: str, make: Callable[[tuple[Path, ...]], Beginning]
+    ) -> None:
+        files = st.file_uploader(
+            label, accept_multiple_files=True, key=f"upload-{purpose}--{edition}", help=help
+        )
+        if files:
+            st.button(
+                f"Open {plain(files[0].name)}",
+                key=f"open-{purpose}",
+                type="primary",
+                on_click=ask,
+                args=(lambda: make(_kept(purpose, {f.name: f.getvalue() for f in files})),),
+            )
+
+    menu = st.popover("Start from", icon=":material/folder_open:", key=f"start--{edition}")
+    with menu, st.container(width=400, gap="xsmall"):
+        with st.container(horizontal=True, gap="xsmall"):
+            st.button("The drawn plan", on_click=ask, args=(beginnings.drawn,))
+            if session.request().source.state:
+                st.button("The enacted plan", on_click=ask, args=(beginnings.enacted,))
+        uploader(
+            "start",
+            f"A plan of {plain(session.request().source.title)}",
+            "A table of unit IDs and their districts, or the districts as polygons.",
+            beginnings.uploaded,
+        )
+        uploader(
+            "saved",
+            "Saved work, or a record.json",
+            "With a record, add the files that it was made from, and its assignment.csv if you "
+            "have it.",
+            beginnings.saved,
+        )
+
+
+def _kept(purpose: str, contents: dict[str, bytes]) -> tuple[Path, ...]:
+    session.visitor().keep_files(purpose, contents)
+    return session.visitor().files[purpose]
+
+
+def show_names(editor: Editor, work: Work) -> None:
+    def rename() -> None:
+        district, name = st.session_state[key], st.session_state["new-name"]
+        editor.edit("the new name", lambda work: renamed(work, district, name))
+
+    key = f"renamed--{hash(work.names)}"
+    with st.popover("Names", icon=":material/label:"), st.container(width=340, gap="xsmall"):
+        with st.form("rename", clear_on_submit=True, border=False):
+            with st.container(horizontal=True, gap="xsmall"):
+                names = work.names
+                st.selectbox("District", range(len(names)), format_func=names.__getitem__, key=key)
+                st.text_input("New name", max_chars=LONGEST_NAME, key="new-name")
+            st.form_submit_button("Rename", on_click=rename)
+        st.caption("If another district has that name, the two swap.")
+        st.button(
+            "Renumber from north-west to south-east",
+            type="tertiary",
+            icon=":material/format_list_numbered:",
+            on_click=editor.edit,
+            args=("the new numbers", renumbered),
+        )
+
+
+def show_files(history: History) -> None:
+    work, holder = history.work, session.holder(PURPOSE)
+    # The exports take their titles and their blocks from the sidebar's place.
+    elsewhere = session.request().source != history.source
+    menu = st.popover(
+        "Export", icon=":material/download:", key="export", on_change="rerun", disabled=elsewhere
+    )
+    if menu.open and not elsewhere:
+        with menu, st.container(width=580, gap="xsmall"):
+            job = runs.plans.claim(holder, history.key, partial(score_work, work))
+            if result := progress.follow(runs.plans, job, PURPOSE, "Scoring the plan", brief=True):
+                session.tab().picture = partial(scene_of, history, LIGHT)
+                downloads.show_report_button(result, None)
+                downloads._menu(result)
+    else:
+        runs.plans.release(holder)
+    stem = re.sub(r"[\W_]+", "-", history.source.title.lower()).strip("-") or "plan"
+    st.download_button(
+        "Save work",
+        partial(work_bytes, work),
+        f"{stem}{SUFFIX}",
+        "application/octet-stream",
+        on_click=history.mark_saved,
+        type="primary",
+        icon=":material/save:",
+    )

@@ -1,0 +1,107 @@
+"""Opening saved work or a record.json. Only uploaded files are read, whatever either names."""
+
+import re
+import threading
+from dataclasses import replace
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+import districting
+from districting.dashboard.editing.editor import History
+from districting.dashboard.request import Source, Upload, sample_source, state_source
+from districting.dashboard.views.uploads import main_file
+from districting.dashboard.visitors import Visitor, safe_name
+from districting.data.phrases import quote
+from districting.data.work import SUFFIX, read_work, work_bytes
+from districting.export.record import FILE_OPTIONS, Record, read_record
+from districting.model.errors import InputError
+from districting.model.progress import OnProgress, Progress
+from districting.model.units import Units
+from districting.model.work import Work
+from districting.pipeline.starting import read_start
+
+ASSIGNMENT = "assignment.csv"
+_STATE_OPTIONS = {"state", "data", "level", "boundaries", "demographics"}
+# PROJ opens the files that these parts of a coordinate system name.
+_CRS_NAMES_A_FILE = re.compile(r"init\s*=\s*(?!epsg:\d+\b)|grids|file", re.IGNORECASE)
+
+
+def open_files(
+    paths: tuple[Path, ...], visitor: Visitor, report: OnProgress, stop: threading.Event
+) -> History:
+    """Saved work, or a record with any of the files that belong to it."""
+    report(Progress("load", "Reading the file"))
+    records = [path for path in paths if path.suffix.lower() == ".json"]
+    if not records:
+        if len(paths) > 1:
+            raise InputError(f"Open one {SUFFIX} file, or a record.json with its files.")
+        work = read_work(paths[0])
+        return History(work, _source(work, paths[0].stem, visitor), paths[0].name)
+    path = max(records, key=lambda path: "record" in path.name.lower())
+    try:
+        work = _recorded_work(read_record(path), paths, visitor, report, stop)
+    except InputError as error:
+        raise InputError(str(error).replace(str(path), path.name)) from None
+    return History(work, _source(work, work.units.name, visitor), path.name)
+
+
+def _recorded_work(
+    record: Record,
+    paths: tuple[Path, ...],
+    visitor: Visitor,
+    report: OnProgress,
+    stop: threading.Event,
+) -> Work:
+    units = _recorded_units(record, paths, visitor, report)
+    plan: Any = next((path for path in paths if path.name.endswith(ASSIGNMENT)), None)
+    notes: tuple[str, ...] = ()
+    if plan is None and record.imported:
+        raise InputError(
+            f"The plan of {record.path} was not drawn by the solver, so it cannot be drawn again. "
+            f"Open the record together with its {ASSIGNMENT}."
+        )
+    if plan is None:
+        settings = record.parameters.to_json() | {"start": record.start}
+        plan = districting.solve(units, **settings, progress=report, stop=stop)
+        notes = (record.difference(plan) or "This is the recorded plan, unit for unit.",)
+    start = read_start(units, None, plan, None, None)
+    assert start is not None
+    start = replace(start, notes=(*start.notes, *notes))
+    if (locks := record.start) and locks.names == start.names:
+        start = replace(start, locks=locks.locks, locked_districts=locks.locked_districts)
+    # The sidebar draws from nothing, so it has no least change.
+    return Work.begun(units, replace(record.parameters, least_change=False), start)
+
+
+def _recorded_units(
+    record: Record, paths: tuple[Path, ...], visitor: Visitor, report: OnProgress
+) -> Units:
+    if _CRS_NAMES_A_FILE.search(record.source.get("crs", "")):
+        raise InputError(
+            f"The coordinate system in {record.path} names a file, which the dashboard does not "
+            "open. Give the record to the command instead."
+        )
+    files = {}
+    for option in FILE_OPTIONS:
+        if record.source.get(option):
+            name = safe_name(PureWindowsPath(record.source[option]).name)
+            on_data_page = visitor.files.get("boundaries" if option == "units" else option)
+            found = [path for path in paths if path.name == name] or on_data_page
+            if not found:
+                raise InputError(
+                    f"{record.path} was made from {quote(name)}. Open the two files together, "
+                    "or upload that one on the Data page first."
+                )
+            files[option] = main_file(tuple(found))
+    return record.load(progress=report, **files)
+
+
+def _source(work: Work, name: str, visitor: Visitor) -> Source:
+    """The place for the other pages: a state or a sample, or else a file of these very units."""
+    source = work.units.source
+    if set(source) == {"sample"}:
+        return sample_source(source["sample"])
+    if "state" in source and set(source) <= _STATE_OPTIONS:
+        return state_source(**source)
+    visitor.keep_files("work", {f"{name}{SUFFIX}": work_bytes(work)})
+    return Source(upload=Upload(visitor.files["work"][0]))

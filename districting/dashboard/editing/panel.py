@@ -1,0 +1,128 @@
+"""Beside the map: the verdict, the repair, and each district's population."""
+
+import threading
+from functools import partial
+from html import escape
+
+import numpy as np
+import streamlit as st
+
+from districting.dashboard import runs, session
+from districting.dashboard.editing.editor import Editor, History, Step
+from districting.dashboard.editing.scene import colours_of
+from districting.dashboard.jobs import JobPool
+from districting.dashboard.text import message, percent, plain
+from districting.dashboard.views import progress
+from districting.data.plans.districts import in_natural_order
+from districting.export.palette import Theme, css
+from districting.export.verdict import validity_in_words
+from districting.model.phrases import people
+from districting.model.plan import Validity
+from districting.model.progress import OnProgress
+from districting.model.work import Work
+from districting.pipeline.editing import judge_work, repair_work
+from districting.scores.sums import by_district
+from districting.scores.validity import ROUNDING
+
+PURPOSE = "repair"
+# Most repairs end within this, and then the page changes once and shows no progress bar.
+WAIT_SECONDS = 2.0
+PROBLEMS_SHOWN = 20
+
+repairs: JobPool[Work] = JobPool(None, session.is_open)
+
+
+def follow_repair(editor: Editor, history: History) -> None:
+    """Take in a finished repair. One whose plan or settings have changed since is given up."""
+    holder, work = session.holder(PURPOSE), history.work
+
+    def run(report: OnProgress, stop: threading.Event) -> Work:
+        runs.yield_idle_proofs()
+        return repair_work(work, report, stop)
+
+    if editor.repairing == history.key:
+        job = repairs.claim(holder, editor.repairing, run)
+        if not job.finished.wait(max(WAIT_SECONDS - job.seconds, 0)):
+            return
+        if job.value is not None:
+            history.add(Step(job.value, "the repair", job.value.labels != work.labels))
+        elif job.error is not None:
+            edits = " Units placed by hand count as locked." if work.edited.any() else ""
+            editor.refusal = f"{job.error}{edits}"
+    editor.repairing = None
+    repairs.release(holder)
+
+
+def _start_repair(editor: Editor, history: History) -> None:
+    editor.repairing, editor.refusal = history.key, None
+
+
+def show_verdict(editor: Editor, history: History) -> None:
+    work, job = history.work, repairs.held(session.holder(PURPOSE))
+    if job is not None:
+        if progress.follow(repairs, job, PURPOSE, "Repairing", brief=True):
+            st.rerun()
+        return
+    validity = judge_work(work)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
+        mark = ":green[:material/check_circle:]" if validity.valid else ":red[:material/cancel:]"
+        st.markdown(
+            f"{mark} **{'Valid plan' if validity.valid else 'Not valid'}**", width="stretch"
+        )
+        st.button(
+            "Repair",
+            icon=":material/build:",
+            type="primary",
+            disabled=validity.valid,
+            on_click=partial(_start_repair, editor, history),
+        )
+    reason = validity_in_words(validity, work.parameters).partition(": ")[2]
+    lines = [reason[:1].upper() + reason[1:], *_changes(history)]
+    st.caption("  \n".join(map(plain, lines)))
+    _show_problems(validity)
+
+
+def _changes(history: History) -> list[str]:
+    work, repaired, population = history.work, history.step.repaired, history.work.units.population
+    lines = [] if repaired is None else [f"The repair moved {people(population[repaired].sum())}."]
+    if work.moved.any():
+        lines.append(f"Moved since the start: {people(population[work.moved].sum())}.")
+    return lines
+
+
+def _show_problems(validity: Validity) -> None:
+    sentences = [*validity.problems, *validity.caveats]
+    if sentences:
+        with st.popover("What is wrong" if validity.problems else "Caveats", type="tertiary"):
+            st.markdown("\n".join(f"- {message(line)}" for line in sentences[:PROBLEMS_SHOWN]))
+            if len(sentences) > PROBLEMS_SHOWN:
+                st.caption(f"There are {len(sentences) - PROBLEMS_SHOWN:,} more.")
+
+
+def show_districts(history: History, theme: Theme) -> None:
+    """Those that are out of balance come first."""
+    work, parameters = history.work, history.work.parameters
+    loads = by_district(work.labels, work.units.population, parameters.k)
+    ideal = work.units.total_population / parameters.k
+    lower, upper = parameters.band(work.units.total_population)
+    outside = (loads < lower - ROUNDING * ideal) | (loads > upper + ROUNDING * ideal)
+    if parameters.max_range is not None:
+        outside &= np.ptp(loads) > parameters.max_range
+    colours, rows = colours_of(history), []
+    for d in sorted(map(work.names.index, in_natural_order(work.names)), key=lambda d: ~outside[d]):
+        deviation = percent(loads[d] / ideal - 1, signed=True)
+        if parameters.max_range is not None:
+            deviation = f"{round(loads[d] - ideal):+,}".replace("-", "−")
+        lock = " <small>locked</small>" if d in work.start.locked_districts else ""
+        rows.append(
+            f"<tr class='{'outside' if outside[d] else ''}'><th scope='row'>"
+            f"<i style='background:{css(theme.fill(colours[d]))}'></i>{escape(work.names[d])}{lock}"
+            f"</th><td>{loads[d]:,.0f}</td><td>{deviation}</td></tr>"
+        )
+    if (unassigned := work.labels < 0).any():
+        left = f"{work.units.population[unassigned].sum():,.0f}"
+        rows.insert(
+            0, f"<tr class='outside'><th scope='row'>None</th><td>{left}</td><td></td></tr>"
+        )
+    head = "".join(f"<th scope='col'>{name}</th>" for name in ("District", "People", "Deviation"))
+    st.html(f"<table class='districts'><thead><tr>{head}</tr></thead>{''.join(rows)}</table>")

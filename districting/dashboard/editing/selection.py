@@ -1,0 +1,170 @@
+"""Choosing units, and giving them to a district or locking them."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import numpy as np
+import streamlit as st
+
+from districting.dashboard.editing.editor import Editor, History
+from districting.dashboard.editing.scene import patches_of
+from districting.dashboard.maps.canvas import canvas_of
+from districting.dashboard.text import plain
+from districting.dashboard.views.widgets import controlled
+from districting.data.phrases import quote, some
+from districting.model.arrays import Bools, Ints
+from districting.model.phrases import counted, people
+from districting.model.work import Work
+
+# Above this, drawing each block of a selection would slow every later click.
+MOST_DIVIDED = 3000
+
+
+def show_tools(editor: Editor, history: History) -> None:
+    """What a click selects, and a search for those who know the name."""
+    counties = canvas_of(history.work.units).counties
+    extents = [history.source.unit_names[0].capitalize(), "County", "District"]
+    extents = list(dict.fromkeys(e for e in extents if e != "County" or counties is not None))
+    if editor.extent not in extents:
+        editor.extent = extents[0]
+    controlled(
+        st.segmented_control,
+        "A click selects",
+        "extent",
+        editor.extent,
+        partial(setattr, editor, "extent"),
+        options=extents,
+        required=True,
+        label_visibility="collapsed",
+    )
+    st.selectbox(
+        "Find a county or a unit",
+        sorted(set(counties.names)) if counties else [],
+        index=None,
+        key="find",
+        placeholder="Find a county or ID" if counties else "Type a unit's ID",
+        accept_new_options=True,
+        label_visibility="collapsed",
+        width=210,
+        on_change=partial(_find, editor, history),
+    )
+
+
+def clicked(editor: Editor, history: History, unit: int | None) -> None:
+    # The map reports a second click on the same unit as a click on nothing.
+    unit, history.last_clicked = (history.last_clicked if unit is None else unit), unit
+    if unit is None:
+        return
+    groups, counties = patches_of(history).of_unit, canvas_of(history.work.units).counties
+    if editor.extent == "District":
+        groups = history.work.labels
+    elif editor.extent == "County" and counties is not None:
+        groups = counties.labels
+    history.toggle(groups == groups[unit])
+    editor.refusal = None
+
+
+def _find(editor: Editor, history: History) -> None:
+    text, st.session_state["find"] = st.session_state["find"], None
+    if not text:
+        return
+    units, counties = history.work.units, canvas_of(history.work.units).counties
+    found = np.isin(units.ids, [text.strip(), *text.replace(",", " ").split()])
+    if len(patches_of(history)) < len(units):
+        history.divided = history.divided | found
+    if counties is not None:
+        found |= np.isin(counties.labels, np.flatnonzero(np.array(counties.names) == text))
+    history.selection = history.selection | found
+    editor.refusal = None if found.any() else f"No county or unit is named {quote(text)}."
+
+
+def show_selection(editor: Editor, history: History) -> None:
+    work, chosen = history.work, history.selection
+    if not chosen.any():
+        st.caption("Click the map to select. Then give the selection to a district, or lock it.")
+        return
+    what = counted(int(chosen.sum()), *history.source.unit_names)
+    districts = np.unique(work.labels[chosen])
+    where = some((work.names[d] if d >= 0 else "none" for d in districts), 4)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
+        st.markdown(
+            f"**{what}** · {people(work.units.population[chosen].sum())}  \n"
+            f":gray[In {'district' if len(districts) == 1 else 'districts'} {plain(where)}]",
+            width="stretch",
+        )
+        st.button("Clear", type="tertiary", on_click=history.clear_selection)
+
+    def act(label: str, title: str, change: Callable[[Work], Work], **style: Any) -> None:
+        st.button(label, key=label.lower(), on_click=editor.edit, args=(title, change), **style)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        likeliest = _likeliest_district(work, chosen)
+        key = f"target--{likeliest}-{hash(work.names)}"
+        st.selectbox(
+            "District to give them to",
+            range(len(work.names)),
+            likeliest,
+            lambda district: f"District {work.names[district]}",
+            key=key,
+            label_visibility="collapsed",
+        )
+        act(
+            "Give",
+            f"giving {what} to a district",
+            lambda work: work.assigned(chosen, st.session_state[key]),
+            type="primary",
+        )
+    with st.container(horizontal=True, gap="small"):
+        whole = districts[0] >= 0 and (np.isin(work.labels, districts) == chosen).all()
+        if whole and not np.isin(districts, work.start.locked_districts).all():
+            lock = partial(_lock_districts, districts)
+            act("Lock district", "locking a district", lock, **_quiet("lock"))
+        elif (chosen & ~work.start.locked & (work.labels >= 0)).any():
+            act("Lock", f"locking {what}", lambda w: w.with_locks(chosen), **_quiet("lock"))
+        if (chosen & (work.start.locked | work.edited)).any():
+            act("Unlock", f"unlocking {what}", lambda w: w.unlocked(chosen), **_quiet("lock_open"))
+        st.button("Grow", on_click=_grow, args=(history,), **_quiet("open_in_full"))
+        patches = len(np.unique(patches_of(history).of_unit[chosen]))
+        if patches < chosen.sum() <= MOST_DIVIDED:
+            st.button("Divide", on_click=_divide, args=(history,), **_quiet("grid_on"))
+
+
+def _quiet(icon: str) -> dict[str, Any]:
+    return {"type": "tertiary", "icon": f":material/{icon}:"}
+
+
+def _lock_districts(districts: Ints, work: Work) -> Work:
+    for district in districts.tolist():
+        work = work.with_locked_district(district)
+    return work
+
+
+def _around(work: Work, chosen: Bools) -> Ints:
+    """The unit across each border of the selection."""
+    pairs = canvas_of(work.units).neighbours
+    pairs = pairs[chosen[pairs[:, 0]] != chosen[pairs[:, 1]]]
+    return pairs[~chosen[pairs]]
+
+
+def _likeliest_district(work: Work, chosen: Bools) -> int:
+    """The one with the most border on the selection, apart from the one that holds most of it."""
+    k = len(work.names)
+    scores = np.bincount(work.labels[_around(work, chosen)] + 1, minlength=k + 1)[1:]
+    if (own := np.bincount(work.labels[chosen] + 1).argmax() - 1) >= 0:
+        scores[own] = -1
+    scores[list(work.start.locked_districts)] = -2
+    return int(scores.argmax())
+
+
+def _grow(history: History) -> None:
+    """Add the neighbours that are in the selection's own districts."""
+    work, patches = history.work, patches_of(history).of_unit
+    around = _around(work, history.selection)
+    around = around[np.isin(work.labels[around], work.labels[history.selection])]
+    history.selection = history.selection | np.isin(patches, patches[around])
+
+
+def _divide(history: History) -> None:
+    history.divided = history.selection
+    history.clear_selection()

@@ -1,0 +1,5 @@
+"""A plan to change by hand."""
+
+from districting.dashboard.editing import page
+
+page.show()
