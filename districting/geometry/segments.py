@@ -33,8 +33,13 @@ class Segments:
     @property
     def km(self) -> Floats:
         """The lengths on the ellipsoid of segments that are in degrees."""
-        scale = km_per_degree((self.start[:, 1] + self.end[:, 1]) / 2)
-        return np.hypot(*((self.end - self.start) * scale).T)
+        return self.lengths_at(*km_per_degree((self.start[:, 1] + self.end[:, 1]) / 2))
+
+    def lengths_at(self, x_scale: float | Floats, y_scale: float | Floats) -> Floats:
+        # By column, which is several times quicker than by row.
+        across = (self.end[:, 0] - self.start[:, 0]) * x_scale
+        up = (self.end[:, 1] - self.start[:, 1]) * y_scale
+        return np.sqrt(across**2 + up**2)
 
     def scaled(self, scale: Floats) -> "Segments":
         scaled = Segments(self.start * scale, self.end * scale, self.owner)
@@ -75,11 +80,11 @@ def match_segments(shapes: Shapes, scale: Floats) -> Matching:
         segments = _as_segments(rows, serials)
         km, owner = segments.km, segments.owner
         np.add.at(perimeters, owner, km)
-        np.add.at(flat_perimeters, owner, np.hypot(*((segments.end - segments.start) * scale).T))
+        np.add.at(flat_perimeters, owner, segments.lengths_at(*scale))
 
         one, other = _twins(segments, serials)
         # Two units on the same side of a segment overlap there, and it is no length of border.
-        facing = segments.start[one] == segments.end[other]
+        facing = segments.start.take(one, 0) == segments.end.take(other, 0)
         border_km = km[one] * (facing[:, 0] & facing[:, 1])
         shared.append(sum_by_pair(np.column_stack([owner[one], owner[other]]), border_km))
         alone = np.ones(len(owner), bool)
@@ -131,8 +136,8 @@ def _west_to_east(shapes: Shapes) -> Iterator[tuple[Floats, Ints]]:
         rows, serials = np.concatenate([rows, new_rows]), np.concatenate([serials, new_serials])
         # No unit that is still to come reaches west of the limit.
         complete = np.minimum(rows[:, 0], rows[:, 2]) < limit
-        yield rows[complete], serials[complete]
-        rows, serials = rows[~complete], serials[~complete]
+        yield rows.compress(complete, 0), serials[complete]
+        rows, serials = rows.compress(~complete, 0), serials[~complete]
 
 
 def _take_apart(shapes: Shapes, units: Ints) -> tuple[Floats, Ints]:
@@ -143,7 +148,7 @@ def _take_apart(shapes: Shapes, units: Ints) -> tuple[Floats, Ints]:
     moves = points[:-1] != points[1:]
     first = np.flatnonzero((ring[:-1] == ring[1:]) & (moves[:, 0] | moves[:, 1]))
     owner = units[unit_of_part[part_of_ring]][ring[first]]
-    return np.hstack([points[:-1], points[1:]])[first], owner * 2**32 + first
+    return np.hstack([points.take(first, 0), points.take(first + 1, 0)]), owner * 2**32 + first
 
 
 def _as_segments(rows: Floats, serials: Ints) -> Segments:
@@ -153,11 +158,14 @@ def _as_segments(rows: Floats, serials: Ints) -> Segments:
 def _twins(segments: Segments, serials: Ints) -> tuple[Ints, Ints]:
     """Each segment that another repeats, in either direction, and the next that does."""
     keys = segment_keys(segments.start, segments.end)
-    order = np.lexsort((serials, keys))
+    order = np.argsort(keys)
     repeats = np.flatnonzero(np.diff(keys[order]) == 0)
+    if (np.diff(repeats) == 1).any():  # Only among three or more does their order matter.
+        order = np.lexsort((serials, keys))
     return order[repeats], order[repeats + 1]
 
 
 def _hashed(points: Floats) -> NDArray[np.uint64]:
-    x, y = (points + 0.0).view(np.uint64).T  # Adding makes −0.0 into 0.0, which has other bits.
+    # Adding makes −0.0 into 0.0, which has other bits.
+    x, y = ((axis + 0.0).view(np.uint64) for axis in points.T)
     return pd.util.hash_array(pd.util.hash_array(x) ^ y)

@@ -16,19 +16,18 @@ METRES_PER_DEGREE = 111_195
 ELLIPSOID = Geod(ellps="WGS84")
 
 
-def km_per_degree(latitudes: Floats) -> Floats:
-    """(m, 2) the length of a degree east and of a degree north, on the ellipsoid."""
+def km_per_degree(latitudes: Floats) -> tuple[Floats, Floats]:
+    """The length of a degree east and of a degree north, on the ellipsoid."""
     sine_squared = np.sin(np.radians(latitudes)) ** 2
     squeeze = 1 - ELLIPSOID.es * sine_squared
     across = np.radians(ELLIPSOID.a / 1000) / np.sqrt(squeeze)
-    east, north = across * np.sqrt(1 - sine_squared), across * (1 - ELLIPSOID.es) / squeeze
-    return np.column_stack([east, north])
+    return across * np.sqrt(1 - sine_squared), across * (1 - ELLIPSOID.es) / squeeze
 
 
 def areas_km2(shapes: Shapes) -> Floats:
     """To within 0.1% for a polygon that spans 8° of latitude, and far closer for a smaller one."""
-    latitudes = shapely.get_y(shapely.centroid(shapes))
-    return shapely.area(shapes) * km_per_degree(latitudes).prod(axis=1)
+    east, north = km_per_degree(shapely.get_y(shapely.centroid(shapes)))
+    return shapely.area(shapes) * east * north
 
 
 def unwrap(lonlat: Floats) -> Floats:

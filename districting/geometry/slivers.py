@@ -2,8 +2,8 @@
 
 Probes are spaced along the outlines that no two units share, and each looks straight out for
 another unit. A gap is an error of drawing if it is a hairline or a long seam, or if the file
-is full of gaps like it. Otherwise it is water. An error of drawing makes two units neighbours,
-and is no part of the perimeter of a district that holds both.
+is full of gaps like it. Otherwise it is water. An error of drawing makes two units neighbours.
+It is no part of the perimeter of a district that holds both, but for a seam, which may be a canal.
 
 Lengths are in metres, and each outline has its unit on the left.
 """
@@ -44,14 +44,12 @@ class Slivers:
     """
     Attributes:
         pairs: The units with only an error of drawing between them.
-        seams: Those of the pairs whose gap is a seam.
         usual_error: The file's, or 0 if it is not loosely drawn.
-        facing: The pairs between which any probe passed, over water too.
+        facing: The pairs with a gap or overlap somewhere that may be an error.
         spacing, reach: (n,) how far apart each unit's probes are, and how far they look.
     """
 
     pairs: Ints
-    seams: Ints
     usual_error: float
     facing: Ints
     spacing: Floats
@@ -72,7 +70,8 @@ def find_slivers(unmatched: Segments, perimeters: Floats, areas: Floats) -> Sliv
     seams = _sides(hits[hits.gap.between(0, WIDEST_SEAM)])
     seams = seams[seams.length > SEAM_TO_GAP * np.maximum(seams.gap, usual_error)]
     pairs = _pairs(pd.concat([errors, seams]))
-    return Slivers(pairs, _pairs(seams), usual_error, _pairs(_sides(hits)), spacing, reach)
+    facing = _pairs(_sides(hits[hits.gap <= max(WIDEST_SEAM, ERROR_SPREAD * usual_error)]))
+    return Slivers(pairs, usual_error, facing, spacing, reach)
 
 
 def along_slivers(
@@ -93,8 +92,7 @@ def along_slivers(
     one, other = np.divmod(np.unique(np.concatenate(both_ways) @ [2**32, 1]), 2**32)
 
     keys = pair_keys(np.column_stack([segments.owner[one], segments.owner[other]]))
-    widest = np.where(np.isin(keys, pair_keys(slivers.seams)), WIDEST_SEAM, HAIRLINE)
-    widest[np.isin(keys, pair_keys(exact))] = ROUNDING
+    widest = np.where(np.isin(keys, pair_keys(exact)), ROUNDING, HAIRLINE)
     widest = np.maximum(widest, ERROR_SPREAD * slivers.usual_error)
     share, gap = _alongside(segments[one], segments[other])
     share *= gap <= widest + _bow(np.maximum(segments[one].lengths, segments[other].lengths))
