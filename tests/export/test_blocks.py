@@ -1,7 +1,11 @@
+import io
+from dataclasses import replace
+
 import numpy as np
+import pandas as pd
 import pytest
 
-from districting import InputError
+from districting import DistrictingError, InputError, load, save
 from districting.export.equivalency import match_blocks
 from districting.export.saving import export_bytes
 from tests.plans import grid, result_of
@@ -52,3 +56,36 @@ def test_the_wrong_blocks_are_refused(blocks, cause):
 def test_units_without_census_ids_are_refused():
     with pytest.raises(InputError, match="Census IDs"):
         match_blocks(grid(2, 1), BLOCKS)
+
+
+def test_blocks_match_connecticuts_new_county_codes():
+    tracts = grid(2, 1, ids=np.array(["09110400100", "09190010101"]))
+    assert match_blocks(tracts, ["090010101011000", "090034001001000"]).positions.tolist() == [1, 0]
+
+
+def test_blocks_are_their_own_list():
+    blocks = grid(3, 1, ids=np.array(BLOCKS), counties=np.full(3, "01001"))
+    result = result_of(blocks, [0, 1, 1])
+    assert export_bytes(result, "blocks.csv") == export_bytes(result, "assignment.csv")
+
+
+def test_a_list_that_cannot_be_had_fails_only_an_export_that_names_it(tmp_path):
+    source = {"state": "AL", "data": "census2020", "level": "tract"}
+    result = result_of(replace(TRACTS, source=source), [0, 1])
+    with pytest.raises(DistrictingError, match="download"):
+        save(result, tmp_path, exports="blocks.csv")
+    assert tmp_path / "blocks.csv" not in save(result, tmp_path, exports="all")
+    assert "blocks.csv was not saved" in (tmp_path / "summary.json").read_text()
+
+
+@pytest.mark.slow
+def test_the_bureaus_list_gives_every_block_a_district_water_too(monkeypatch, census_url, shared):
+    monkeypatch.setenv("DISTRICTING_CENSUS_URL", census_url)
+    units = load(state="RI", data="census2020")
+    result = result_of(units, np.arange(len(units)) % 2)
+    exported = pd.read_csv(io.BytesIO(export_bytes(result, "blocks.csv")), index_col="GEOID")
+    real = pd.read_csv(shared / "blocks" / "RI_2020_blocks.csv.gz", index_col=0)
+    assert sorted(exported.index) == sorted(real.index)
+    by_tract = result.assignment.reindex((exported.index // 10_000).astype(str)).to_numpy()
+    on_land = ~np.isnan(by_tract)
+    assert not on_land.all() and (exported.DISTRICT[on_land] == by_tract[on_land]).all()

@@ -100,3 +100,9 @@ def test_text_like_a_formula_stays_text_and_numbers_stay_numbers():
 def test_an_impossible_export_names_the_cure(name, cure):
     with pytest.raises(InputError, match=cure):
         export_bytes(result_of(as_points(grid(2, 1)), [0, 1]), name)
+
+
+def test_water_is_marked_among_the_units():
+    units = grid(2, 1, population=np.array([5.0, 0]), water=np.array([False, True]))
+    features = json.loads(export_bytes(result_of(units, [0, 0]), "units.geojson"))["features"]
+    assert [feature["properties"]["WATER"] for feature in features] == [0, 1]

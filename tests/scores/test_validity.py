@@ -96,3 +96,56 @@ def test_contiguity_agrees_with_the_merged_polygons_on_random_plans():
         assert verdict(units, labels).contiguous is whole
         seen.add(whole)
     assert seen == {True, False}
+
+
+@pytest.mark.parametrize(("max_range", "balanced"), [(2, True), (1, False)])
+def test_a_range_takes_the_place_of_the_tolerance(max_range, balanced):
+    units = grid(3, 1, population=np.array([10.0, 12, 10]))
+    validity = verdict(units, [0, 1, 2], max_range=max_range)
+    assert validity.balanced is balanced and len(validity.problems) == (not balanced)
+
+
+def judged(units, labels, **options):
+    return check(units, np.array(labels), ("1", "2"), Parameters(2, epsilon=0.9), **options)
+
+
+def test_a_broken_lock_is_named():
+    locks = np.array([0, -1, 0, -1])
+    assert judged(grid(4, 1), [0, 0, 0, 1], locks=locks).locks_kept
+    validity = judged(grid(4, 1), [0, 0, 1, 1], locks=locks)
+    assert not validity.valid and validity.problems == (
+        "Locked to district 1, but not in it: 1 unit with 100 people (u2).",
+    )
+
+
+def test_a_locked_district_may_not_gain_a_unit():
+    validity = judged(grid(3, 1), [0, 0, 1], locks=np.array([0, -1, -1]), locked_districts=[0])
+    assert not validity.valid and "has gained 1 unit with 100 people (u1)" in validity.problems[0]
+
+
+def test_in_anothers_plan_an_island_may_go_with_any_district():
+    islands = units_of([shapely.box(x, 0, x + 1, 1) for x in (0, 1, 2, 5)], links=[(2, 3)])
+    validity = judged(islands, [0, 1, 1, 0], by_land_mass=True)
+    assert validity.valid and "(u3)" in validity.caveats[0]
+    assert judged(islands, [0, 0, 1, 1], by_land_mass=True).caveats == ()
+    assert judged(islands, [0, 1, 0, 1], by_land_mass=True).contiguous is False
+
+
+@pytest.mark.parametrize(
+    ("west", "labels", "said"),
+    [(3, [0, 1, 1], True), (3, [0, 0, 1], True), (3, [0, 0, 0], False), (9, [0, 1, 1], False)],
+    ids=["exclave", "beyond another", "joined anyway", "offshore"],
+)
+def test_a_district_that_is_whole_only_through_a_multipart_unit_says_so(west, labels, said):
+    two_parts = shapely.box(0, 0, 1, 1) | shapely.box(west, 0, west + 1, 1)
+    validity = verdict(
+        units_of([two_parts, shapely.box(1, 0, 2, 1), shapely.box(2, 0, 3, 1)]), labels
+    )
+    assert validity.contiguous
+    assert ["u0 is in 2 parts" in caveat for caveat in validity.caveats] == [True] * said
+
+
+def test_what_is_not_judged_is_neither_valid_nor_a_problem():
+    validity = judged(grid(3, 1), [0, 1, 0], judge_balance=False, judge_contiguity=False)
+    assert (validity.valid, validity.balanced, validity.contiguous) == (False, None, None)
+    assert validity.problems == ()
