@@ -33,21 +33,28 @@ def with_borders(units: Units, given: Ints | None = None) -> Units:
     Args:
         given: A graph's edges, as `unique_pairs` gives them, to use in place of the polygons' own.
     """
-    if units.shapes is not None:
-        adjacency, perimeters = _trace(units.shapes)
-        areas = areas_km2(units.shapes)
-        units = replace(units, adjacency=adjacency, areas=areas, perimeters=perimeters)
-    if given is None:
-        return units
-    graph = link_islands(given, len(units), units.lonlat, np.arange(len(units)))
-    if units.adjacency is not None and units.adjacency.lengths is not None:
-        graph = with_lengths(graph, units.adjacency.borders, units.adjacency.lengths)
-    return replace(units, adjacency=graph)
+    adjacency = None
+    if given is not None:
+        adjacency = link_islands(given, len(units), units.lonlat, np.arange(len(units)))
+    if units.shapes is None:
+        return units if adjacency is None else replace(units, adjacency=adjacency)
 
-
-def find_adjacency(shapes: Shapes) -> Adjacency:
-    """The borders between valid polygons in degrees, and the links that join their islands."""
-    return _trace(shapes)[0]
+    shapes = in_one_piece(units.shapes)
+    latitude = np.median(shapely.bounds(shapes)[:, 1])
+    scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(latitude)), 1])
+    matching, flat_areas = match_segments(shapes, scale), shapely.area(shapes) * scale.prod()
+    slivers = find_slivers(matching.unmatched.scaled(scale), matching.flat_perimeters, flat_areas)
+    if adjacency is None:
+        borders = _find_borders(shapes, matching, slivers, scale)
+        shore = _shore_points(shapes, matching.unmatched, borders)
+        adjacency = link_islands(borders, len(units), *shore)
+    lengths = _border_lengths(adjacency.borders, matching, slivers, scale)
+    return replace(
+        units,
+        adjacency=with_lengths(adjacency, *lengths),
+        areas=areas_km2(shapes),
+        perimeters=matching.perimeters,
+    )
 
 
 def with_lengths(adjacency: Adjacency, pairs: Ints, km: Floats) -> Adjacency:
@@ -56,28 +63,19 @@ def with_lengths(adjacency: Adjacency, pairs: Ints, km: Floats) -> Adjacency:
     return replace(adjacency, lengths=lengths.to_numpy(copy=True))
 
 
-def _trace(shapes: Shapes) -> tuple[Adjacency, Floats]:
+def _find_borders(shapes: Shapes, matching: Matching, slivers: Slivers, scale: Floats) -> Ints:
     """Most neighbours have a segment in common. Only the rest need geometry that costs more."""
-    shapes = in_one_piece(shapes)
-    latitude = np.median(shapely.bounds(shapes)[:, 1])
-    scale = METRES_PER_DEGREE * np.array([np.cos(np.radians(latitude)), 1])
-    matching, areas = match_segments(shapes, scale), shapely.area(shapes) * scale.prod()
-    slivers = find_slivers(matching.unmatched.scaled(scale), matching.flat_perimeters, areas)
     borders = unique_pairs(np.concatenate([matching.pairs, slivers.pairs]))
 
     pairs, contacts = _other_contacts(shapes, borders, np.unique(matching.unmatched.owner))
     contacts = _scaled(contacts, scale)
-    overlaps = pairs[_are_borders(contacts, areas[pairs].min(axis=1), slivers.usual_error)]
+    smaller_area = shapely.area(shapes[pairs]).min(axis=1) * scale.prod()
+    overlaps = pairs[_are_borders(contacts, smaller_area, slivers.usual_error)]
     borders = np.concatenate([borders, overlaps])
     # Even a corner's overlap is a border where nothing else joins the two sides.
     pairs = pairs[np.argsort(-shapely.length(contacts), kind="stable")]
     needed = pairs[spanning_choice(pairs, land_masses(borders, len(shapes)))]
-    borders = unique_pairs(np.concatenate([borders, needed]))
-
-    shore = _shore_points(shapes, matching.unmatched, borders)
-    adjacency = link_islands(borders, len(shapes), *shore)
-    lengths = _border_lengths(borders, matching, slivers, scale)
-    return with_lengths(adjacency, *lengths), matching.perimeters
+    return unique_pairs(np.concatenate([borders, needed]))
 
 
 def _border_lengths(

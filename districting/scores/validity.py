@@ -102,7 +102,7 @@ def _unbalanced(
 def _too_far_apart(totals: Floats, names: Sequence[str], max_range: float) -> list[str]:
     if np.ptp(totals) <= max_range:
         return []
-    largest, smallest = totals.argmax(), totals.argmin()
+    largest, smallest = int(totals.argmax()), int(totals.argmin())
     return [
         f"District {names[largest]} has {people(totals[largest])} and district {names[smallest]} "
         f"has {totals[smallest]:,.0f}: a range of {np.ptp(totals):,.10g}, where {max_range:,.0f} "

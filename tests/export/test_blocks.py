@@ -71,7 +71,7 @@ def test_blocks_are_their_own_list():
 
 def test_a_list_that_cannot_be_had_fails_only_an_export_that_names_it(tmp_path):
     source = {"state": "AL", "data": "census2020", "level": "tract"}
-    result = result_of(replace(TRACTS, source=source), [0, 1])
+    result = result_of(replace(TRACTS, source=source, counties=np.full(2, "01001")), [0, 1])
     with pytest.raises(DistrictingError, match="download"):
         save(result, tmp_path, exports="blocks.csv")
     assert tmp_path / "blocks.csv" not in save(result, tmp_path, exports="all")

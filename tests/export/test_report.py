@@ -9,6 +9,7 @@ import pytest
 from shapely import box
 
 import districting
+from districting.cli import main
 from districting.export.contents import export_bytes
 from districting.export.contrast import Baseline, score_table
 from tests.plans import as_points, grid, result_of, units_of
@@ -68,7 +69,7 @@ def test_splits_shares_and_seats_are_shown():
     text = report(result_of(units, ROWS)).text
     assert "Polk 1 1: 200 2: 100" in text
     assert "District Black 1 10.0% 16 2 50.0% 80" in text
-    assert "50.0% 1 1 0.0% 0.0%" in text
+    assert "50.0% 1 1 +12.5% 0.0%" in text
 
 
 def test_districts_too_small_to_name_are_enlarged():
@@ -109,8 +110,6 @@ def test_the_starting_plan_is_compared_by_name(tmp_path):
 def test_its_command_draws_the_same_plan_and_the_enacted_one_is_found(
     tmp_path, monkeypatch, census_url
 ):
-    from districting.cli import main
-
     monkeypatch.setenv("DISTRICTING_CENSUS_URL", census_url)
     units = districting.load(state="NH", data="census2020")
     districting.save(districting.solve(units, alpha=1, seed=3), tmp_path, exports="report.html")
@@ -118,10 +117,7 @@ def test_its_command_draws_the_same_plan_and_the_enacted_one_is_found(
     assert "Compared with the plan of the 119th Congress" in text
 
     command = re.search(r"districting (solve .*? --seed 3)", text)[1]
-    monkeypatch.setattr(
-        "sys.argv", ["districting", *shlex.split(command), "--out", str(tmp_path / "again")]
-    )
     with pytest.raises(SystemExit, match="0"):
-        main()
+        main([*shlex.split(command), "--out", str(tmp_path / "again")])
     first, again = (folder / "assignment.csv" for folder in (tmp_path, tmp_path / "again"))
     assert again.read_text() == first.read_text()

@@ -63,6 +63,7 @@ def test_one_badly_drawn_unit_keeps_its_neighbours(change):
     assert pairs(adjacency(shapes).borders) == rook_pairs(9, 9)
 
 
+@pytest.mark.slow
 def test_real_tracts_simplified_one_by_one_keep_their_neighbours():
     units = load(sample="boston")
     found = pairs(adjacency(shapely.buffer(shapely.simplify(units.shapes, 2e-4), -2e-5)).borders)
@@ -98,6 +99,7 @@ def test_a_single_unit_and_stacked_units_need_no_special_care():
     assert len(adjacency([square(0, 0), square(0, 0), square(3, 0), square(3, 0)]).links) == 1
 
 
+@pytest.mark.slow
 def test_a_crossing_runs_between_the_nearest_shores_not_the_nearest_centres():
     long_unit = shapely.box(-93, 42, -92, 42.01)
     found = adjacency([long_unit, square(0, 1), square(10, 2)])

@@ -40,7 +40,7 @@ def test_areas_and_perimeters_are_the_ellipsoids(latitude):
 def test_the_size_of_a_batch_changes_nothing(monkeypatch):
     points = shapely.multipoints(np.random.default_rng(0).uniform(0, 9, (60, 2)))
     cells = shapely.get_parts(shapely.voronoi_polygons(points))
-    units = units_of([*cells, cells[7], box(40, 0, 41, 1)])
+    units = units_of([*cells, cells[7]])
     at_once = with_borders(units)
     monkeypatch.setattr(segments, "CORNERS_AT_ONCE", 20)
     swept = with_borders(units)

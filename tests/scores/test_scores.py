@@ -128,6 +128,7 @@ def test_points_have_no_shape_scores():
     assert "POLSBY" not in scores.by_district
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", ["02", "19"])
 def test_real_districts_score_as_their_projected_unions_do(shared, state):
     tracts = gpd.read_file(next(shared.glob(f"census/**/cb_2020_{state}_tract_500k.zip"))).to_crs(

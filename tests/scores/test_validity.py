@@ -124,7 +124,11 @@ def test_a_locked_district_may_not_gain_a_unit():
 
 
 def test_in_anothers_plan_an_island_may_go_with_any_district():
-    islands = units_of([shapely.box(x, 0, x + 1, 1) for x in (0, 1, 2, 5)], links=[(2, 3)])
+    islands = units_of(
+        [shapely.box(x, 0, x + 1, 1) for x in (0, 1, 2, 5)],
+        links=[(2, 3)],
+        population=np.array([9.0, 9, 9, 5]),
+    )
     validity = judged(islands, [0, 1, 1, 0], by_land_mass=True)
     assert validity.valid and "(u3)" in validity.caveats[0]
     assert judged(islands, [0, 0, 1, 1], by_land_mass=True).caveats == ()

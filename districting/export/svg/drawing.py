@@ -110,7 +110,7 @@ def draw(
 
 
 def within(points: Floats, box: Floats) -> Bools:
-    return ((points >= box[:2]) & (points <= box[2:])).all(axis=1)
+    return np.asarray(((points >= box[:2]) & (points <= box[2:])).all(axis=1))
 
 
 def _region(region: shapely.Geometry, fill: str, title: str) -> str:

@@ -62,7 +62,9 @@ def layers_of(units: Units, plan: Plan, preferred_colours: Ints | None = None) -
         frame = frame_around(np.tile(lonlat, 2), units.population + 1)
     else:
         regions, county_lines = _outlines(units, units.shapes, labels, count + 1, middle)
-        frame = frame_of(regions, np.bincount(labels + 1, units.population, count + 2)[1:])
+        frame = frame_of(
+            regions, np.bincount(labels + 1, units.population, count + 2)[1:].astype(float)
+        )
     anchors, room = np.full((count, 2), np.nan), np.zeros(count)
     for district in np.flatnonzero(~shapely.is_empty(regions[:count])):
         region = regions[district]
