@@ -27,7 +27,7 @@ def read_shapefile(folder: Folder, main: str, name: str, most_rows: int) -> Tabl
         _check_parts(folder, parts, name)
     with folder.open(parts[".dbf"]) as file:
         header = file.read(_DBF_HEADER.size)
-    if not _is_dbf(header):
+    if not is_dbf(header):
         raise InputError(f"{name} is not really a shapefile or dBase table. Export it again.")
     rows, header_bytes, row_bytes = _DBF_HEADER.unpack(header)
     check_size(name, rows, most_rows)
@@ -49,7 +49,7 @@ def read_shapefile(folder: Folder, main: str, name: str, most_rows: int) -> Tabl
     return replace(table, crs=parse_crs(definition, name))
 
 
-def _is_dbf(start: bytes) -> bool:
+def is_dbf(start: bytes) -> bool:
     """The count of rows ends in a zero byte, which no text has."""
     return len(start) >= _DBF_HEADER.size and start[7] == 0
 
