@@ -5,8 +5,8 @@ import functools
 import geopandas as gpd
 import numpy as np
 import shapely
-from scipy.optimize import Bounds, LinearConstraint, milp
-from scipy.sparse import csr_array, eye_array, kron
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import connected_components
 from scipy.spatial.distance import cdist
 
 from districting import load
@@ -58,27 +58,16 @@ def brute_force(problem, neighbours=None, max_range=np.inf):
     return best(2**n - 1, problem.k, np.inf, -np.inf)
 
 
-def integer_optimum(problem):
-    """The exact optimum without contiguity, by a general solver. For some tens of units."""
-    n, each = len(problem.points), eye_array(len(problem.points))
-    is_centre = eye_array(n * n, format="csr")[:: n + 1]
-    loads = kron(each, problem.population[None])
-    rows = [
-        LinearConstraint(kron(np.ones((1, n)), each), 1, 1),
-        LinearConstraint(is_centre.sum(axis=0), problem.k, problem.k),
-        LinearConstraint(loads - problem.lower * is_centre, lb=0),
-        LinearConstraint(loads - problem.upper * is_centre, ub=0),
-        LinearConstraint(eye_array(n * n) - kron(each, np.ones((n, 1))) @ is_centre, ub=0),
-    ]
-    costs = (cost_matrix(problem) * problem.population).ravel()
-    return milp(costs, constraints=rows, integrality=1, bounds=Bounds(0, 1)).fun
-
-
 def grid_graph(rows, columns):
     """The graph of a grid whose units are numbered row by row, and its adjacency matrix."""
     cells = np.column_stack(np.divmod(np.arange(rows * columns), columns))
     neighbours = cdist(cells, cells) == 1
     return graph_from(csr_array(neighbours)), neighbours
+
+
+def pieces_of(neighbours, labels):
+    """The number of connected pieces of all the districts together."""
+    return connected_components(neighbours & (labels[:, None] == labels))[0]
 
 
 def grid_problem(population, k, epsilon, alpha=2.0):

@@ -12,6 +12,7 @@ from districting.solver.centres import best_centres
 from districting.solver.coarsen import coarsen
 from districting.solver.graph import Graph, bridge, grow, largest_pieces, subgraph
 from districting.solver.problem import Problem, arc_costs, district_loads, plan_cost, violation
+from districting.solver.prove.regions import propose_regions
 from districting.solver.prune import reach_km, require_coverage
 from districting.solver.refine.border_flow import shift_borders
 from districting.solver.refine.border_moves import border_moves
@@ -65,5 +66,18 @@ def cell_kernels() -> None:
     require_coverage(_PROBLEM, _CENTRES, reach_km(_PROBLEM, _CENTRES, 1.5), "centre")
 
 
+def region_kernels() -> None:
+    """Only the proof needs these, but compiling them then would overrun its deadline."""
+    points = _PROBLEM.points
+    propose_regions(points, points, np.full(4, 0.5), np.ones((4, 3)), 1, np.random.default_rng(0))
+
+
 # The slowest to compile come first, so that the processes finish together.
-PLAIN_SOLVE = (flow_kernels, graph_kernels, dual_kernels, rounding_kernels, cell_kernels)
+PLAIN_SOLVE = (
+    flow_kernels,
+    graph_kernels,
+    dual_kernels,
+    rounding_kernels,
+    cell_kernels,
+    region_kernels,
+)

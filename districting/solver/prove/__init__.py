@@ -3,6 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 
@@ -30,14 +31,14 @@ _IDLE_TURNS = 12  # Once the bound can rise no more, so many turns without a bet
 
 
 class _Halt(threading.Event):
-    """An event that is set whenever `halted` says so."""
+    """An event that also counts as set whenever `halted` says so."""
 
     def __init__(self, halted: Callable[[], bool]) -> None:
         super().__init__()
         self._halted = halted
 
     def is_set(self) -> bool:
-        return self._halted()
+        return super().is_set() or self._halted()
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,18 +62,28 @@ def close_gap(
     """
     if not 1 < instance.problem.k < np.count_nonzero(instance.problem.population):
         return  # The bound is exact.
-    with suppress(Cancelled):
-        yield from _steps(instance, labels, objective, target_gap, Control(stop=_Halt(halted)))
+    problem, control = instance.problem, Control(stop=_Halt(halted))
+    # A split runs on threads of its own, but keeps only about two busy, and at times only one.
+    width = thread_count() // 2 + 1
+    with suppress(Cancelled), ThreadPoolExecutor(width) as executor:
+        try:
+            control.tick()
+            if unpruned_root(problem, control).bound * (1 + target_gap) < objective:
+                tree = Tree(Brancher(problem, control), np.random.default_rng(), executor, width)
+                yield from _steps(instance, tree, labels, objective, target_gap, control)
+        finally:
+            control.stop.set()  # Ends the splits that are still under way.
 
 
 def _steps(
-    instance: Instance, labels: Ints | None, objective: float, target_gap: float, control: Control
+    instance: Instance,
+    tree: Tree,
+    labels: Ints | None,
+    objective: float,
+    target_gap: float,
+    control: Control,
 ) -> Iterator[Step]:
     problem, rng = instance.problem, np.random.default_rng()
-    control.tick()
-    if unpruned_root(problem, control).bound * (1 + target_gap) >= objective:
-        return
-    tree = Tree(Brancher(problem, control), rng)
     best = None if labels is None else instance.with_best_centres(labels, np.zeros(problem.k))
     began, planning, idle = time.perf_counter(), 0.0, 0
     while tree.bound < objective / (1 + target_gap):

@@ -3,46 +3,57 @@
 import heapq
 import itertools
 import math
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 
 import numpy as np
 
 from districting.solver.prove.branching import Brancher, Node
-from districting.solver.runtime.threads import parallel_random, thread_count
 
 
 class Tree:
-    """Every plan lies under one of the leaves, so the lowest of their bounds is always true."""
+    """Every plan lies under one of the leaves, so the lowest of their bounds is always true.
 
-    def __init__(self, brancher: Brancher, rng: np.random.Generator) -> None:
-        self._brancher, self._rng = brancher, rng
+    Up to `width` leaves are being split at once on the executor, and none waits for another.
+    """
+
+    def __init__(
+        self, brancher: Brancher, rng: np.random.Generator, executor: Executor, width: int
+    ) -> None:
+        self._brancher, self._rng, self._executor, self._width = brancher, rng, executor, width
         self._tie_breaks = itertools.count()
         self._open = [(brancher.root.bound, next(self._tie_breaks), brancher.root)]
-        self._integral: list[tuple[float, int, Node]] = []  # Leaves with nothing left to branch on.
+        self._splitting: dict[Future[list[Node]], Node] = {}
+        self._integral: list[Node] = []  # Leaves with nothing left to branch on.
         self._closed_bound = math.inf
         self.nodes = 1
 
     @property
     def bound(self) -> float:
-        return min(self._closed_bound, self._open[0][0] if self._open else math.inf)
+        return min(self._closed_bound, self._unclosed_bound)
 
     @property
     def can_rise(self) -> bool:
-        return bool(self._open) and self._open[0][0] < self._closed_bound
+        return self._unclosed_bound < self._closed_bound
+
+    @property
+    def _unclosed_bound(self) -> float:
+        splitting = min((node.bound for node in self._splitting.values()), default=math.inf)
+        return min(splitting, self._open[0][0] if self._open else math.inf)
 
     def lowest(self, count: int) -> list[Node]:
-        return [node for _, _, node in heapq.nsmallest(count, self._open + self._integral)]
+        leaves = [*(node for *_, node in self._open), *self._splitting.values(), *self._integral]
+        return heapq.nsmallest(count, leaves, key=lambda node: node.bound)
 
     def grow(self, target: float) -> None:
-        """Split the lowest leaves. A bound of `target` closes a leaf."""
-        count = min(len(self._open), max(1, thread_count() // 2))
-        parents = [heapq.heappop(self._open)[2] for _ in range(count)]
-        all_children = parallel_random(
-            lambda node, rng: self._brancher.split(node, target, rng), parents, self._rng
-        )
-        for parent, children in zip(parents, all_children, strict=True):
+        """Start on the lowest leaves, and wait for one split. A bound of `target` closes a leaf."""
+        while self._open and len(self._splitting) < self._width:
+            node, rng = heapq.heappop(self._open)[2], self._rng.spawn(1)[0]
+            self._splitting[self._executor.submit(self._brancher.split, node, target, rng)] = node
+        for split in wait(self._splitting, return_when=FIRST_COMPLETED).done:
+            children, parent = split.result(), self._splitting.pop(split)
             self.nodes += len(children)
             if not children:
-                self._integral.append((parent.bound, next(self._tie_breaks), parent))
+                self._integral.append(parent)
                 self._closed_bound = min(self._closed_bound, parent.bound)
             for child in children:
                 if child.bound >= target:
