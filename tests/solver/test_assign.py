@@ -6,7 +6,7 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 
 from districting.solver.assign import Unbalanced, assign
 from districting.solver.assign.border_mip import solve_borders
-from districting.solver.assign.moves import Moves
+from districting.solver.assign.moves import Moves, free_moves
 from districting.solver.assign.transport import transport
 from districting.solver.assign.tree_dp import select_moves
 from districting.solver.centres import best_centres
@@ -108,3 +108,15 @@ def test_best_centres_match_trying_every_unit(alpha):
     for district, centre in enumerate(best_centres(problem, labels, True)):
         own = np.flatnonzero(labels == district)
         assert centre == own[costs[np.ix_(own, own)].sum(axis=1).argmin()]
+
+
+def test_free_moves_offer_each_populated_unit_one_of_its_two_best_other_districts():
+    problem, rng = random_problem(0, 60, 5, empty=0.2), np.random.default_rng(0)
+    costs, labels = cost_matrix(problem)[:, :5].copy(), rng.integers(5, size=60)
+    prices = rng.normal(0, 1000, 5)
+    moves = free_moves(costs, problem.population, labels, prices, rng)
+    units, reduced = moves.units, costs - prices
+    reduced[np.arange(60), labels] = np.inf
+    assert list(units) == list(np.flatnonzero(problem.population))
+    assert (np.argsort(reduced[units])[:, :2] == moves.targets[:, None]).any(axis=1).all()
+    assert moves.changes == pytest.approx(costs[units, moves.targets] - costs[units, labels[units]])
