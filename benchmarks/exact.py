@@ -49,7 +49,7 @@ def main() -> None:
         harness.reference("census2010_tract_population"),
     )
     if plans is None or counts is None:
-        sys.exit("The published plans are in ../shared/reference, which is not there.")
+        sys.exit(f"The published plans belong in {harness.SHARED}/reference, and are not there.")
     harness.prepare()
     harness.show("Beside exact solves", harness.collect("exact", trials(plans, counts)))
 

@@ -1,8 +1,8 @@
 """What the solver benchmarks share: their data, the outside checker and their tables.
 
-Data come from ../shared where that exists, and else from the Census Bureau (ACS 2017 then needs
-CENSUS_API_KEY). The published results and the outside checker are only in ../shared, so without it
-their columns stay empty.
+Data come from the folder that DISTRICTING_REAL_DATA names (see CONTRIBUTING.md), and else from the
+Census Bureau (ACS 2017 then needs CENSUS_API_KEY). The published results and the outside checker
+are only in that folder. Without them columns stay empty, and the output says so.
 """
 
 import functools
@@ -29,7 +29,10 @@ from districting.solver.runtime.cache import clear_stage_cache
 from districting.solver.runtime.threads import set_thread_count, thread_count
 from districting.study.paper import INSTANCES
 
-SHARED = Path(__file__).resolve().parents[2] / "shared"
+SHARED = Path(
+    os.environ.get("DISTRICTING_REAL_DATA") or Path(__file__).resolve().parents[2] / "shared"
+).resolve()
+CHECKER = SHARED / "tools" / "check_plan.py"
 RESULTS = Path(__file__).resolve().parent / "results"
 FIFTY = [state.abbreviation for state in STATES if state.abbreviation not in ("DC", "PR")]
 PAPER_INSTANCES = [(state, k) for state, ks in INSTANCES.items() for k in ks]
@@ -51,14 +54,15 @@ class _StandInApi(BaseHTTPRequestHandler):
 
 
 def prepare() -> None:
-    """Point the loaders at ../shared, with a cache of their own, and compile the kernels."""
+    """Point the loaders at the real data, with a cache of their own, and compile the kernels."""
     RESULTS.mkdir(exist_ok=True)
-    if SHARED.is_dir():
+    if (SHARED / "census").is_dir():
         api = ThreadingHTTPServer(("127.0.0.1", 0), _StandInApi)
         threading.Thread(target=api.serve_forever, daemon=True).start()
         os.environ.update(
             DISTRICTING_CENSUS_URL=str(SHARED / "census"),
             DISTRICTING_CENSUS_API_URL=f"http://127.0.0.1:{api.server_port}",
+            DISTRICTING_CENSUS_FTP_URL="off",
             DISTRICTING_CACHE=str(RESULTS / "cache"),
             CENSUS_API_KEY="stand-in",
         )
@@ -80,9 +84,8 @@ def paper_file(state: str) -> Path:
 
 
 def paper_tracts(state: str) -> Units:
-    return (
-        load(paper_file(state)) if SHARED.is_dir() else as_points(load(state=state, data="acs2017"))
-    )
+    path = paper_file(state)
+    return load(path) if path.exists() else as_points(load(state=state, data="acs2017"))
 
 
 def as_points(units: Units) -> Units:
@@ -100,8 +103,11 @@ def cold_solve(units: Units, k: int | None = None, **options: Any) -> Result:
 
 
 def confirmed(result: Result, population: Path, boundaries: Path | None = None) -> bool:
-    """Valid by our check, and by the outside checker, if present, with the same objective."""
-    if not SHARED.is_dir():
+    """Valid by our check, and by the outside checker with the same objective.
+
+    Without that checker it is our check alone, which `show` then says under every table.
+    """
+    if not CHECKER.exists():
         return result.valid
     with tempfile.TemporaryDirectory() as folder:
         assignment = Path(folder) / "assignment.csv"
@@ -117,7 +123,7 @@ def confirmed(result: Result, population: Path, boundaries: Path | None = None) 
 
 @functools.cache
 def _checker() -> Any:
-    spec = importlib.util.spec_from_file_location("check_plan", SHARED / "tools" / "check_plan.py")
+    spec = importlib.util.spec_from_file_location("check_plan", CHECKER)
     assert spec and spec.loader
     module = importlib.util.module_from_spec(spec)
     spec.loader.exec_module(module)
@@ -149,3 +155,5 @@ def show(title: str, table: pd.DataFrame) -> None:
 
     body = [line(row) for row in table.itertuples(index=False)]
     print(f"\n## {title}\n", line(table.columns), line(["---"] * table.shape[1]), *body, sep="\n")
+    if not CHECKER.exists():
+        print(f"\nNot checked from outside: {CHECKER} is missing. Validity is our own verdict.")
