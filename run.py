@@ -1,11 +1,14 @@
 """Set the project up in .venv on first use, then run it. Needs only Python 3.11 or later.
 
-python run.py app      open the dashboard; any other `districting` command works too
-python run.py test     run the tests; further arguments go to pytest
+python run.py app             open the dashboard; any other `districting` command works too
+python run.py test            run the tests; further arguments go to pytest
+python run.py test --quick    leave out the slow tests and those that need a browser
 """
 
 import os
+import re
 import shutil
+import signal
 import subprocess
 import sys
 import venv
@@ -13,7 +16,26 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
 ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+WINDOWS = os.name == "nt"
+PROGRAMS = ENVIRONMENT / ("Scripts" if WINDOWS else "bin")
+PYTHON = str(PROGRAMS / ("python.exe" if WINDOWS else "python"))
+PIP = [PYTHON, "-m", "pip", "--disable-pip-version-check"]
+QUICK = ["-m", "not slow", "--ignore=tests/browser", "--numprocesses=auto", "--maxprocesses=4"]
+# uv reads none of pip's settings, and these decide what may be installed, and from where.
+UV_VARIABLES = {
+    "index-url": "UV_DEFAULT_INDEX",
+    "cert": "SSL_CERT_FILE",
+    "constraint": "UV_CONSTRAINT",
+}
+
+
+def say(message: str) -> None:
+    print(message, file=sys.stderr, flush=True)
+
+
+def run(command: "list[str]", **variables: str) -> None:
+    """Its output goes to standard error, so that standard output is the command's alone."""
+    subprocess.run(command, check=True, cwd=ROOT, env={**variables, **os.environ}, stdout=2)
 
 
 def install(extra: str) -> None:
@@ -21,16 +43,45 @@ def install(extra: str) -> None:
     wanted, stamp = (ROOT / "pyproject.toml").read_bytes(), ENVIRONMENT / f"installed-{extra}"
     if stamp.exists() and stamp.read_bytes() == wanted:
         return
-    print(f"Installing into {ENVIRONMENT} ...", file=sys.stderr)
-    if not PYTHON.exists():
-        venv.create(ENVIRONMENT, symlinks=os.name != "nt")
-    if uv := shutil.which("uv"):
-        installer = [uv, "pip", "install", "--compile-bytecode", "--python", str(PYTHON)]
-    else:
-        subprocess.run([PYTHON, "-m", "ensurepip"], check=True, stdout=subprocess.DEVNULL)
-        installer = [str(PYTHON), "-m", "pip", "install"]
-    subprocess.run([*installer, "--quiet", "--editable", f".[{extra}]"], check=True, cwd=ROOT)
+    say(f"Installing into {ENVIRONMENT}, on first use only ...")
+    if not Path(PYTHON).exists():
+        venv.create(ENVIRONMENT, symlinks=not WINDOWS)
+    project = ["--editable", f".[{extra}]"]
+    try:
+        uv, variables = find_uv()
+        # Python compiles just the modules that it imports, unless it may not keep the result.
+        bytecode = ["--compile-bytecode"] if sys.dont_write_bytecode else []
+        run([uv, "pip", "install", "--python", PYTHON, *bytecode, *project], **variables)
+    except (OSError, subprocess.CalledProcessError):
+        say("That did not work. Trying pip, which takes a few minutes ...")
+        run([PYTHON, "-m", "ensurepip"])
+        run([*PIP, "install", *project])
     stamp.write_bytes(wanted)
+
+
+def find_uv() -> "tuple[str, dict[str, str]]":
+    """The user's own uv, or else one in the environment, with the user's settings for pip."""
+    if uv := shutil.which("uv"):
+        return uv, {}
+    if not shutil.which("uv", path=PROGRAMS):
+        say("Getting uv, which installs much faster than pip ...")
+        subprocess.run([PYTHON, "-m", "ensurepip"], check=True, stdout=subprocess.DEVNULL)
+        run([*PIP, "install", "--quiet", "uv"])
+    listing = subprocess.run([*PIP, "config", "list"], capture_output=True, text=True).stdout
+    # Sorted so that pip's environment variables come last, and override its files.
+    lines = sorted(listing.splitlines(), key=lambda line: line.startswith(":env:"))
+    settings = dict(re.findall(r"(?m)^\S+?\.([\w-]+)='(.+)'$", "\n".join(lines)))
+    variables = {UV_VARIABLES[name]: settings[name] for name in UV_VARIABLES.keys() & settings}
+    return str(PROGRAMS / "uv"), variables
+
+
+def hand_over(command: "list[str]") -> int:
+    """Run the command so that Ctrl-C reaches it, and it can take its time to save and stop."""
+    if not WINDOWS:
+        os.execv(command[0], command)
+    # Windows has no exec. It sends Ctrl-C to both processes, and this one would kill the other.
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
 
 
 def main(arguments: "list[str]") -> "int | str":
@@ -44,16 +95,15 @@ def main(arguments: "list[str]") -> "int | str":
             "The install failed, as shown above. It needs a network connection and, on Debian and "
             "Ubuntu, the package python3-venv."
         )
-    if testing:
-        os.chdir(ROOT)
-    command = [
-        str(PYTHON),
-        "-m",
-        *(["pytest", *arguments[1:]] if testing else ["districting", *arguments]),
+    except KeyboardInterrupt:
+        return "Stopped. Run it again to finish the install."
+    if not testing:
+        return hand_over([PYTHON, "-m", "districting", *arguments])
+    os.chdir(ROOT)
+    options = [
+        word for given in arguments[1:] for word in (QUICK if given == "--quick" else [given])
     ]
-    if os.name != "nt":
-        os.execv(PYTHON, command)  # So that Ctrl-C and other signals reach the command itself.
-    return subprocess.call(command)
+    return hand_over([PYTHON, "-m", "pytest", *options])
 
 
 if __name__ == "__main__":
