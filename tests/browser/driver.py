@@ -63,7 +63,9 @@ def serving(settings: Mapping[str, str], command: Sequence[str] | None = None) -
     """Start `command`, which ends with its flag for the port, in an empty folder. Gives the URL."""
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
-    environment = {**os.environ, "DISTRICTING_BASEMAP": "off", **settings}
+    # An idle proof would take a core from the browser, and change figures that tests read.
+    quiet = {"DISTRICTING_BASEMAP": "off", "DISTRICTING_IDLE_PROOF_SECONDS": "0"}
+    environment = {**os.environ, **quiet, **settings}
     with tempfile.TemporaryDirectory() as folder:
         arguments = [*(command or app_command()), str(port)]
         server = subprocess.Popen(arguments, cwd=folder, env=environment)

@@ -5,47 +5,85 @@ from districting import load
 from districting.export.palette import LIGHT, district_colour
 
 IOWA_PEOPLE = 3_190_369
+FILLS = [LIGHT.fill(index) for index in range(4)]
 
 
-def tune_look_and_download(visitor, folder):
-    for slider, value in {"epsilon": "0.02", "alpha": "2.5", "phi": "0.1"}.items():
-        visitor.nudge(slider)
-        visitor.asked(**{slider: value})
-    visitor.nudge("beta", "End")
-    visitor.asked(beta="12")
+def on_screen(visitor, locator):
+    box, window = locator.bounding_box(), visitor.page.viewport_size
+    return box["y"] >= 0 and box["y"] + box["height"] <= window["height"]
+
+
+def test_a_first_visit_needs_only_a_state_and_ends_in_a_shapefile_and_a_report(
+    online, visit, tmp_path
+):
+    visitor = visit(online)
+    visitor.sees("draws compact political districts")
+    visitor.asked(sample="new-york-8", splits="few", smooth="0.5")
+    visitor.choose("first-state", "Iowa")
+    visitor.asked(state="IA", k="4", splits="few", smooth="0.5")
+    visitor.sees("896 tracts")
     visitor.solved()
     visitor.sees("Valid plan")
-    visitor.step("Activations")
+    visitor.sees("further from their centres")
+    visitor.drew(*FILLS, LIGHT.outline, least=10)
+    for name in ("epsilon", "splits", "smooth", "alpha", "beta", "phi", "frame-main"):
+        assert on_screen(visitor, visitor.part(name)), name
+
+    visitor.step("Rules")
+    visitor.sees("The rules moved")
+    districts = gpd.read_file(visitor.download(visitor.button("Shapefile"), tmp_path))
+    assert districts.DISTRICT.tolist() == [1, 2, 3, 4]
+    assert districts.POPULATION.sum() == IOWA_PEOPLE
+    report = visitor.download(visitor.button("Report"), tmp_path).read_text(encoding="utf-8")
+    assert "Iowa: 4 districts" in report and "118th Congress" in report
+
+
+def test_each_slider_shows_its_effect_and_back_undoes_it(online, visit, tmp_path):
+    visitor = visit(online + "/?state=IA&data=census2020")
+    visitor.solved()
+    for slider, key, value, change, figure in [
+        ("phi", "End", "0.95", "φ 0 → 0.95", "Candidate centres"),
+        ("beta", "Right", "1", "β auto → 1", "Variables"),
+        ("epsilon", "Right", "0.02", "ε 1% → 2%", "Largest deviation"),
+        ("alpha", "Right", "2.5", "α 2 → 2.5", "Final plan"),
+    ]:
+        visitor.nudge(slider, key)
+        visitor.asked(**{slider: value})
+        visitor.sees(f"After {change}", visitor.SOLVE_MS)
+        row = visitor.page.locator(".facts div, .pair figure").filter(has_text=figure)
+        assert on_screen(visitor, row.locator(".was")), slider
+
+    for undone in ({"alpha": "2"}, {"epsilon": "0.01"}, {"beta": "auto"}):
+        visitor.page.go_back()
+        visitor.asked(**undone)
+    visitor.sees("After β 1 → auto")
+    assert visitor.part("beta").inner_text().count("auto")
+
+    visitor.step("Fractions")
     visitor.drew(LIGHT.accent)
     visitor.step("Clusters")
     visitor.drew(*map(district_colour, range(4)), LIGHT.land, least=5)
-    visitor.step("Districts")
-    visitor.drew(*map(LIGHT.fill, range(4)), LIGHT.outline, least=10)
-    return gpd.read_file(visitor.download(visitor.part("shapefile").locator("button"), folder))
+    visitor.button("Use its plan").click()
+    visitor.sees("Use the final plan")
+    visitor.button("Export").click()
+    assert '"spectral"' in visitor.download(visitor.button("Summary, JSON"), tmp_path).read_text()
 
 
-def test_iowa_from_the_picker_to_a_shapefile(online, visit, tmp_path):
-    visitor = visit(online)
-    visitor.choose("place", "Iowa")
-    visitor.asked(state="IA", k="4")
-    districts = tune_look_and_download(visitor, tmp_path)
-    assert districts.DISTRICT.tolist() == [1, 2, 3, 4]
-    assert districts.POPULATION.sum() == IOWA_PEOPLE
+@pytest.mark.parametrize(("state", "seats"), [("RI", "75"), ("NH", "400")])
+def test_one_click_on_house_gives_a_valid_plan(online, visit, state, seats):
+    visitor = visit(f"{online}/?state={state}&data=census2020&splits=few&smooth=0.5")
+    visitor.part("chamber").get_by_text("House").click()
+    visitor.asked(k=seats, epsilon="0.05", level="block")
+    visitor.sees("Balanced within ±5%", visitor.SOLVE_MS)
+    assert visitor.part("verdict").inner_text().startswith("Valid plan")
+    visitor.drew(LIGHT.outline)
 
 
-def test_a_sample_from_the_picker_to_a_shapefile(offline, visit, tmp_path):
-    visitor = visit(offline)
-    visitor.choose("place", "Sample: Eight New York")
-    visitor.asked(sample="new-york-8", k="5")
-    districts = tune_look_and_download(visitor, tmp_path)
-    assert len(districts) == 5
-    assert districts.POPULATION.sum() == pytest.approx(load(sample="new-york-8").total_population)
-
-
-def test_with_no_network_a_sample_is_drawn_and_a_state_explains_itself(offline, visit):
+def test_with_no_network_a_sample_is_drawn_and_a_state_explains_itself(offline, visit, tmp_path):
     visitor = visit(offline)
     visitor.solved()
-    visitor.drew(*map(LIGHT.fill, range(4)))
+    districts = gpd.read_file(visitor.download(visitor.button("Shapefile"), tmp_path))
+    assert districts.POPULATION.sum() == pytest.approx(load(sample="new-york-8").total_population)
     visitor.choose("place", "Ohio")
     visitor.sees("use a local file")
     assert "Could not download" in visitor.page.get_by_test_id("stAlertContentError").inner_text()

@@ -2,10 +2,11 @@ import os
 
 import numpy as np
 
+from districting.dashboard.maps.layers import FADING
 from districting.dashboard.maps.steps import STEPS
-from districting.export.palette import DARK, LIGHT, district_colour
+from districting.export.palette import DARK, LIGHT, district_colour, mix
 
-SAMPLE = "/?sample=new-york-8&k=4&beta=2"
+SAMPLE = "/?sample=synthetic&k=4&beta=2"
 FILLS = [LIGHT.fill(index) for index in range(4)]
 WHITE = (255, 255, 255)
 
@@ -16,15 +17,15 @@ def land(visitor):
     return np.abs(pixels - pixels[10, 10]).max(axis=2) > 8
 
 
-def test_each_stage_draws_its_own_picture_and_legend(offline, visit):
+def test_each_stage_draws_its_own_picture_and_legend(offline, visit, tmp_path):
     visitor = visit(offline + SAMPLE)
     visitor.solved()
     for name, legend, colours in [
         ("population", "People per km²", LIGHT.ramp[1:3]),
-        ("candidates", "Reach at β = 2", [LIGHT.ramp[2], LIGHT.land]),
-        ("centres", "Unbalanced set", [*FILLS, WHITE]),
-        ("activations", "Share served", [LIGHT.accent, LIGHT.ramp[4]]),
-        ("assignment", "Balanced set", [*FILLS, WHITE]),
+        ("candidates", "(β = 2)", [LIGHT.ramp[2], LIGHT.land]),
+        ("centres", "area, unbalanced", [*FILLS, WHITE]),
+        ("activations", "that it serves", [LIGHT.accent, LIGHT.ramp[4]]),
+        ("assignment", "area, balanced", [*FILLS, WHITE]),
         ("clusters", "coloured by cluster", [LIGHT.land, *map(district_colour, range(4))]),
         ("districts", "District", [*FILLS, LIGHT.outline]),
     ]:
@@ -32,6 +33,9 @@ def test_each_stage_draws_its_own_picture_and_legend(offline, visit):
         visitor.sees(STEPS[name].sentence)
         visitor.drew(*colours, least=10)
         assert legend in visitor.page.locator(".legend").inner_text()
+    visitor.button("Export").click()
+    picture = visitor.download(visitor.button("This map, PNG"), tmp_path)
+    assert picture.read_bytes().startswith(b"\x89PNG")
 
 
 def test_layers_combine_and_the_four_panels_draw(offline, visit):
@@ -39,9 +43,10 @@ def test_layers_combine_and_the_four_panels_draw(offline, visit):
     visitor.solved()
     visitor.button("Layers").click()
     visitor.part("layer-activations").locator("label").click()
-    visitor.page.keyboard.press("Escape")
-    visitor.drew(DARK.accent, DARK.fill(0))
+    visitor.drew(DARK.accent, DARK.fill(0), least=10)
     visitor.page.get_by_text("Four panels").click()
+    visitor.asked(panels="1")
+    visitor.page.keyboard.press("Escape")
     visitor.drew(DARK.accent, name="activations", least=10)
     visitor.drew(district_colour(0), name="clusters", least=5)
     visitor.drew(WHITE, name="chosen", least=5)
@@ -58,10 +63,11 @@ def test_hover_gives_a_unit_and_a_click_its_district(offline, visit, driver):
     visitor.page.mouse.down()
     visitor.page.mouse.up()
     visitor.sees("Reock")
+    visitor.sees("Roundness, mean")
 
     def faded():
         pixels = visitor.pixels()
-        return [driver.count_of(LIGHT.faded(index), pixels) > 500 for index in range(4)]
+        return [driver.count_of(mix(fill, LIGHT.paper, FADING), pixels) > 500 for fill in FILLS]
 
     driver.until(lambda: sum(faded()) == 3, "the other districts to fade")
     visitor.drew(FILLS[faded().index(False)], least=500)
@@ -96,11 +102,3 @@ def test_the_map_draws_when_the_basemap_fails_to_load(driver, visit):
         with visitor.page.expect_request(style):
             visitor.page.goto(url + SAMPLE + "&stage=population")
         driver.until(lambda: land(visitor).mean() > 0.2, "the map")
-
-
-def test_a_picture_of_the_map_downloads(offline, visit, tmp_path):
-    visitor = visit(offline + SAMPLE)
-    visitor.solved()
-    visitor.button("Export").click()
-    picture = visitor.download(visitor.button("This map, PNG"), tmp_path)
-    assert picture.read_bytes().startswith(b"\x89PNG")

@@ -54,7 +54,7 @@ def test_a_shared_link_and_a_reload_give_the_same_plan(offline, visit, tmp_path)
     author.page.reload()
     for visitor in (author, visit(link)):
         assert assignment(visitor, tmp_path) == expected
-        visitor.sees("Balanced set")
+        visitor.sees("area, balanced")
         assert visitor.page.url == link
 
 

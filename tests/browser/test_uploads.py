@@ -8,11 +8,13 @@ FILLS = [LIGHT.fill(index) for index in range(4)]
 def test_an_upload_is_drawn_survives_a_reload_and_stays_private(offline, visit, wards):
     owner = visit(offline + "/data")
     owner.upload("boundaries", wards)
-    owner.sees("could be the population")
+    owner.part("k").locator("input").fill("8")
+    owner.page.keyboard.press("Enter")
+    owner.asked(k="8")
     owner.choose("needed", "pop2020")
-    owner.sees("6,400")
+    owner.sees("people are from pop2020: 6,400 people in 64 units")
     owner.button("Draw districts").click()
-    owner.asked(upload="1")
+    owner.asked(upload="1", k="8")
     owner.solved()
     owner.page.reload()
     owner.sees("64 units · 6,400 people")
@@ -21,7 +23,7 @@ def test_an_upload_is_drawn_survives_a_reload_and_stays_private(offline, visit, 
     stranger = visit(owner.page.url)
     stranger.sees("which a link does not carry")
     stranger.go_to("Data")
-    stranger.sees("Join report: Synthetic state")
+    stranger.sees("Join report: ")
     assert "secret" not in stranger.page.content()
 
 
@@ -47,7 +49,7 @@ def test_a_table_of_one_county_offers_that_county_alone(offline, visit, shared):
 
 
 def test_an_uploaded_plan_is_compared_with_ours(offline, visit, tmp_path):
-    visitor = visit(offline + "/?sample=new-york-8&k=4")
+    visitor = visit(offline + "/?sample=boston&k=4")
     visitor.solved()
     visitor.button("Export").click()
     path = visitor.download(visitor.button("Assignment, CSV"), tmp_path)
