@@ -1,6 +1,6 @@
 """The dashboard's payload and latency in real Chromium: `python -m benchmarks.dashboard`.
 
-It uses the 2020 counts, from ../shared/census where that exists and else from the Census Bureau.
+It uses the 2020 counts, from DISTRICTING_CENSUS_URL where that is set, or the Census Bureau.
 A time runs from the click or key press to the last change of the map's pixels, on the browser's
 own clock. Without a graphics card, drawing shares the cores with the solver.
 """
@@ -10,14 +10,12 @@ import statistics
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 
 from playwright.sync_api import Browser, expect
 
 from districting.dashboard.maps.steps import STEPS
 from tests.browser.driver import SOLVE_MS, Visit, chromium, serving
 
-CENSUS = Path(__file__).resolve().parents[2] / "shared" / "census"
 ROUNDS = 2
 # The map counts as finished when it has not changed for this long.
 QUIET_MS = 1500
@@ -61,8 +59,7 @@ class Row:
 
 
 def main() -> None:
-    settings = {"DISTRICTING_CENSUS_URL": str(CENSUS)} if CENSUS.is_dir() else {}
-    with serving(settings) as url, chromium() as browser:
+    with serving({}) as url, chromium() as browser:
         rows = [*iowa(browser, url), *california(browser, url)]
     print(f"\n1366 × 768, {os.cpu_count()} cores, basemap off.\n")
     print("| Measure | Median | Worst | Times | Target | Met |\n|---|---|---|---|---|---|")
@@ -124,7 +121,8 @@ def timed(visit: Visit, act: Callable[[], None]) -> float:
 
 
 def stage_changes(visit: Visit) -> list[float]:
-    titles = [step.title for step in STEPS.values()] * ROUNDS
+    # With no rules, their stage is the same picture as the last.
+    titles = [step.title for name, step in STEPS.items() if name != "rules"] * ROUNDS
     return [timed(visit, partial(visit.step, title)) for title in titles]
 
 

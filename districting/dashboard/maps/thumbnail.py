@@ -49,7 +49,9 @@ def _placed(lonlat: Floats, box: Floats) -> Ints:
 
 
 def _path(outline: shapely.Geometry, box: Floats, fill: Colour) -> str:
-    lines = shapely.get_parts(shapely.simplify(outline, (box[2:] - box[:2]).max() / SIDE, False))
+    lines = shapely.get_parts(
+        shapely.simplify(outline, (box[2:] - box[:2]).max() / SIDE, preserve_topology=False)
+    )
     rings = (_placed(shapely.get_coordinates(line), box).ravel().tolist() for line in lines)
     steps = "".join(f"M{' '.join(map(str, ring))}Z" for ring in rings if len(ring) > 6)
     return f'<path d="{steps}" fill="{css(fill)}"/>'
