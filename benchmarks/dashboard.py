@@ -1,6 +1,6 @@
 """The dashboard's payload and latency in real Chromium: `python -m benchmarks.dashboard`.
 
-It uses the 2020 counts, from DISTRICTING_CENSUS_URL where that is set, or the Census Bureau.
+It uses the 2020 counts, from the same place as the other benchmarks.
 A time runs from the click or key press to the last change of the map's pixels, on the browser's
 own clock. Without a graphics card, drawing shares the cores with the solver.
 """
@@ -13,6 +13,7 @@ from functools import partial
 
 from playwright.sync_api import Browser, expect
 
+from benchmarks import harness
 from districting.dashboard.maps.steps import STEPS
 from tests.browser.driver import SOLVE_MS, Visit, chromium, serving
 
@@ -59,6 +60,7 @@ class Row:
 
 
 def main() -> None:
+    harness.prepare()
     with serving({}) as url, chromium() as browser:
         rows = [*iowa(browser, url), *california(browser, url)]
     print(f"\n1366 × 768, {os.cpu_count()} cores, basemap off.\n")

@@ -1,7 +1,8 @@
-"""Retake the pictures of the dashboard: `python -m docs.images.retake`. It needs Chromium."""
+"""Retake the picture of the dashboard: `python -m docs.images.retake`. It needs Chromium."""
 
 from pathlib import Path
 
+from benchmarks import harness
 from districting.export.palette import LIGHT
 from tests.browser.driver import Visit, chromium, serving
 
@@ -9,6 +10,7 @@ OHIO = "/?state=OH&data=census2020&epsilon=0.005&splits=few&smooth=0.5"
 # For the fonts of the names, which load after the shapes.
 SETTLE_MS = 4000
 
+harness.prepare()
 with serving({}) as url, chromium() as browser:
     visit = Visit(browser)
     visit.page.goto(url + OHIO)

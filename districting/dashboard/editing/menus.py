@@ -107,7 +107,7 @@ def show_files(history: History) -> None:
             if result := progress.follow(runs.plans, job, PURPOSE, "Scoring the plan", brief=True):
                 session.tab().picture = partial(scene_of, history, LIGHT)
                 downloads.show_report_button(result, None)
-                downloads._menu(result)
+                downloads.show_menu(result)
     else:
         runs.plans.release(holder)
     stem = re.sub(r"[\W_]+", "-", history.source.title.lower()).strip("-") or "plan"

@@ -51,7 +51,7 @@ def show() -> None:
             CONTROLS["units"],
             "A shapefile (zipped, or all its parts at once), GeoJSON, TopoJSON, GeoPackage, "
             "GeoParquet, KML, FlatGeobuf, a zipped geodatabase, a table of points or of WKT "
-            "shapes, or a GerryChain graph.",
+            "shapes, a GerryChain graph, or the units of saved work.",
             several=True,
             then=visitor.choices.clear,
         )

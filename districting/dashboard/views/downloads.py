@@ -32,7 +32,7 @@ def show(result: Result | None, against: Baseline | None = None) -> None:
     with st.popover("Export", icon=":material/download:", disabled=result is None):
         if result is not None:
             with st.container(width=580, gap="xsmall"):
-                _menu(result)
+                show_menu(result)
     if result is None:
         st.button("Report", icon=":material/description:", disabled=True)
         st.button("Shapefile", icon=":material/download:", type="primary", disabled=True)
@@ -61,7 +61,7 @@ def show_report_button(result: Result, against: Baseline | None) -> None:
     )
 
 
-def _menu(result: Result) -> None:
+def show_menu(result: Result) -> None:
     if not result.valid:
         st.warning(plain(result.verdict))
     with st.grid(2, gap="xxsmall", min_column_width=200):

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from districting.dashboard import browser, runs, session
+from districting.dashboard.editing.beginnings import edit
 from districting.dashboard.jobs import Job
 from districting.dashboard.maps.canvas import canvas_of
 from districting.dashboard.maps.drawing import Drawing, drawing_of
@@ -67,7 +68,8 @@ def _layout(window: browser.Window, taken: int) -> Layout:
 
 def _results(result: Result, succeeded: bool) -> None:
     before = session.tab().before if succeeded else None
-    results.show_scores(result, before)
+    if results.show_scores(result, before).button("Edit this plan", type="tertiary"):
+        edit(result)
     results.show_district(result, clicked_unit())
     if succeeded:
         show_gap(session.request().fitted(result.units), result)

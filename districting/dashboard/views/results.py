@@ -1,6 +1,7 @@
 """The panel beside the map: whether the plan is valid, its scores, and the chosen district's."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from districting.dashboard import figures
 from districting.dashboard.maps.drawing import drawing_of
@@ -12,10 +13,12 @@ from districting.export.result import Result
 PROBLEMS_SHOWN = 20
 
 
-def show_scores(result: Result, before: Result | None = None) -> None:
-    """With the figures of the setting `before`, where they differ."""
+def show_scores(result: Result, before: Result | None = None) -> DeltaGenerator:
+    """With the figures of the setting `before`, where they differ. Returns the title's row."""
     with st.container(border=True, key="verdict", gap="xxsmall"):
-        st.markdown("**Valid plan**" if result.valid else ":red[**Not a valid plan**]")
+        row = st.container(horizontal=True, vertical_alignment="center", wrap=False)
+        title = "**Valid plan**" if result.valid else ":red[**Not a valid plan**]"
+        row.markdown(title, width="stretch")
         complete, contiguous, *others = checks(result)
         st.markdown("  \n".join([f"{complete}&ensp; {contiguous}", *others]))
         show_problems(result)
@@ -26,6 +29,7 @@ def show_scores(result: Result, before: Result | None = None) -> None:
         )
         if result.rules_cost_in_words:
             st.markdown(plain(result.rules_cost_in_words))
+    return row
 
 
 def show_district(result: Result, unit: int | None) -> None:
