@@ -1,11 +1,12 @@
 """`districting score`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Option
 
-from districting.cli.groups import with_option_groups
+from districting.cli.groups import given_options, with_option_groups
 from districting.cli.interrupts import interruptible
 from districting.cli.output import Output, show_saved
 from districting.cli.settings import Rules
@@ -17,6 +18,7 @@ from districting.model.errors import InputError
 if TYPE_CHECKING:
     from districting.export.record import Record
     from districting.model.units import Units
+    from districting.model.work import Work
 
 JUDGED_BY = ("k", "alpha", "epsilon", "max_range", "keep_whole")
 
@@ -28,6 +30,9 @@ def score(
         Path | None, Argument(metavar="[PLAN]", help="An assignment table, or district polygons.")
     ] = None,
     plan: Annotated[Path | None, Option(metavar="FILE", help="The same, as an option.")] = None,
+    work: Annotated[
+        Path | None, Option(metavar="FILE", help="Saved work, which holds its units and settings.")
+    ] = None,
     enacted: Annotated[
         bool,
         Option(
@@ -57,11 +62,14 @@ def score(
 ) -> None:
     """Check and score anyone's plan.
 
-    The units come from --state, --units, --sample or --record. Exit status: 0 once the plan is
-    scored, whether or not it is valid; 2 for bad input.
+    The units come from --state, --units, --sample, --record or --work. Exit status: 0 once the
+    plan is scored, whether or not it is valid; 2 for bad input.
     """
-    if [plan_file is not None, plan is not None, enacted].count(True) != 1:
-        raise InputError("Give one plan to score: --plan FILE, or --enacted with --state.")
+    plans = [file for file in (plan_file, plan, work) if file is not None]
+    if len(plans) + enacted != 1:
+        raise InputError(
+            "Give one plan to score: --plan FILE, --work FILE, or --enacted with --state."
+        )
     if congress is not None and not enacted:
         raise InputError("--congress chooses an enacted plan. Add --enacted, or leave it out.")
     if out is None and (output.export or output.blocks or output.votes):
@@ -72,25 +80,44 @@ def score(
     from districting import pipeline
     from districting.cli.display import show_result
     from districting.data import enacted_plan
+    from districting.data.work import is_work
     from districting.export.record import read_record
+    from districting.pipeline.editing import score_work
 
     recorded = None if record is None else read_record(record)
     which = which_plan(rules.chamber, congress)
-    units = source.load(recorded, quiet=quiet)
-    path = plan_file or plan
-    output.check(units, out, [path, record], quiet=quiet)
+    opened = (
+        _open_work(plans[0], source, record, rules) if work or any(map(is_work, plans)) else None
+    )
+    units = opened.units if opened else source.load(recorded, quiet=quiet)
+    output.check(units, out, [*plans, record], quiet=quiet)
     settings = _settings(rules, recorded, units, enacted=enacted)
     settings |= {"id_column": plan_id_column, "district_column": district_column}
-    settings["sheet"] = plan_sheet or source.sheet
+    sheet_is_used = units.report.preview and units.report.preview.sheet
+    settings["sheet"] = plan_sheet or (None if sheet_is_used else source.sheet)
 
     with interruptible(patient=False) as stop, showing_progress(quiet=quiet) as progress:
-        given = path or enacted_plan(units, *which, progress=progress)
-        result = pipeline.score(units, given, **settings, progress=progress, stop=stop)
+        if opened:
+            result = score_work(opened, progress, stop)
+        else:
+            given = enacted_plan(units, *which, progress=progress) if enacted else plans[0]
+            result = pipeline.score(units, given, **settings, progress=progress, stop=stop)
     with interruptible(patient=True):
         saved = None if out is None else output.save(result, out)
     show_result(result, output.total or ())
     if saved:
         show_saved(saved)
+
+
+def _open_work(path: Path, source: Source, record: Path | None, rules: Rules) -> "Work":
+    """With the options in place of its own settings."""
+    from districting.data.work import read_work
+
+    if given_options(source) or record:
+        raise InputError("Saved work holds its own units. Leave out the options that name others.")
+    work = read_work(path)
+    settings = _settings(rules, None, work.units, enacted=False)
+    return replace(work, parameters=replace(work.parameters, **settings))
 
 
 def _settings(

@@ -7,7 +7,6 @@ from typing import Any
 import pandas as pd
 
 from districting.data.census.blocks import with_demographics
-from districting.data.census.counties import county_names
 from districting.data.census.datasets import LEVELS, find_boundaries, find_level
 from districting.data.census.levels import level_of
 from districting.data.census.selection import select
@@ -16,10 +15,12 @@ from districting.data.census.states import State
 from districting.data.files.archives import local_file
 from districting.data.files.limits import MOST_ROWS
 from districting.data.files.reading import Source, read_sole_table, read_table
+from districting.data.files.table import Table
 from districting.data.join.assembly import Choices, assemble
 from districting.data.join.counties import CountyChoice, listed_counties
 from districting.data.join.matching import MISSING_CHOICES
 from districting.data.samples import find_sample
+from districting.data.work import is_work, read_work
 from districting.model.errors import InputError
 from districting.model.limits import MAX_UNITS
 from districting.model.progress import OnProgress, Progress
@@ -49,7 +50,7 @@ def load(
     """Load the units to draw districts from. Give one of `units`, `state` and `sample`.
 
     Args:
-        units: A GeoDataFrame, or the path of boundaries, of a table of points or of a graph.
+        units: A GeoDataFrame, or the path of boundaries, of points, of a graph or of saved work.
         state: A name, abbreviation or FIPS code. Its files are downloaded once and cached.
         sample: "synthetic", "new-york-8" or "boston".
         population: A DataFrame or the path of a table, to join to `units` or `state`.
@@ -101,15 +102,18 @@ def load(
         loaded = assemble(chosen.title, table, counts, choices)
         loaded = replace(loaded, default_k=None if choices.county else chosen.default_k)
         source = {"sample": chosen.name}
+    elif units is not None and is_work(units):
+        if counts is not None or choices != Choices():
+            raise InputError(
+                "Saved work holds its units complete. Leave out --population, --county and the "
+                "options that choose columns."
+            )
+        loaded = read_work(units).units
+        source = dict(loaded.source)
     elif units is not None:
         if progress:
             progress(Progress("load", "Reading the units"))
-        name = "Units" if isinstance(units, pd.DataFrame) else local_file(units).resolve().stem
-        most_rows = MOST_ROWS if choices.county else MAX_UNITS
-        # Where both files are workbooks, the sheet is the population's.
-        own_sheet = None if counts and counts.sheet else sheet
-        table = read_table(units, layer=layer, sheet=own_sheet, most_rows=most_rows)
-        loaded = assemble(name, table, counts, choices)
+        loaded = _read_units(units, layer, sheet, counts, choices)
         source = {"units": _recorded(units)} | ({"layer": layer} if layer else {})
         if level != "tract":
             _check_level(loaded, level)
@@ -121,11 +125,22 @@ def load(
         source["sheet"] = str(sheet)
     defaults = asdict(Choices())
     source |= {key: value for key, value in asdict(choices).items() if value != defaults[key]}
-    loaded = _with_counties(replace(loaded, source=source))
+    loaded = replace(loaded, source=source)
     if demographics:
         loaded, source["demographics"] = with_demographics(loaded, progress), True
     # A data frame cannot be recorded, and half a source would load other units.
     return replace(loaded, source={} if None in source.values() else source)
+
+
+def _read_units(
+    units: Source, layer: str | None, sheet: str | None, counts: Table | None, choices: Choices
+) -> Units:
+    name = "Units" if isinstance(units, pd.DataFrame) else local_file(units).resolve().stem
+    most_rows = MOST_ROWS if choices.county else MAX_UNITS
+    # Where both files are workbooks, the sheet is the population's.
+    own_sheet = None if counts and counts.sheet else sheet
+    table = read_table(units, layer=layer, sheet=own_sheet, most_rows=most_rows)
+    return assemble(name, table, counts, choices)
 
 
 def _check_level(units: Units, level: str) -> None:
@@ -136,15 +151,6 @@ def _check_level(units: Units, level: str) -> None:
             f"These units are {LEVELS[found] if found else 'not Census units'}, so --level {level} "
             "does not describe them. Leave it out, or give --state instead of --units."
         )
-
-
-def _with_counties(units: Units) -> Units:
-    """The ID of each of a state's units begins with its county's code."""
-    counties = units.ids.astype("U5") if "state" in units.source else units.counties
-    if counties is None:
-        return units
-    names = county_names(pd.unique(counties)) | dict(units.county_names)
-    return replace(units, counties=counties, county_names=names)
 
 
 def _recorded(source: Source) -> str | None:

@@ -3,6 +3,8 @@ from pathlib import Path
 
 import pytest
 
+WORK = Path(__file__).parents[1] / "fixtures/work-v1/town.districting"
+
 
 def summary(folder):
     return json.loads(Path(folder, "summary.json").read_text())
@@ -21,6 +23,13 @@ def test_a_plan_that_is_not_valid_is_scored_and_its_faults_named(run, towns):
     done = run("score --plan plan.csv --total votes --units", towns)
     assert done.status == 0 and "Not valid" in done.out and "votes" in done.out
     assert "District [red] has 400 people" in done.out and "(t5)" in done.out
+
+
+def test_saved_work_is_scored_on_its_own_units(run, towns):
+    assert run("score --epsilon 0.3 --out scored --work", WORK).status == 0
+    assert summary("scored")["parameters"]["epsilon"] == 0.3
+    assert run("score scored/assignment.csv --record scored/record.json").status == 0
+    assert "its own units" in run("score", WORK, "--units", towns).err
 
 
 def test_scoring_never_replaces_the_plan_that_it_read(run, towns):

@@ -1,16 +1,13 @@
 """Counties and precincts, whose figures are added up from those of tracts and blocks."""
 
-from dataclasses import replace
-
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 
 from districting.data.census.blocks.reading import block_counts
-from districting.data.census.counties import choose_counties, county_names, region_name
+from districting.data.census.counties import county_names
 from districting.data.census.states import State
 from districting.data.files.table import Table, as_text
-from districting.data.join.assembly import Choices, assemble
 from districting.geometry.overlap import nearest_polygon
 from districting.geometry.shapes import repair, unwrap
 from districting.model.arrays import Floats, Ints
@@ -19,7 +16,6 @@ from districting.model.units import Units
 
 # Lets the parts of an area where nobody lives count equally towards its point.
 LEAST_WEIGHT = 1e-9
-_TOTALS = ["GEOID", "POPULATION", "LONGITUDE", "LATITUDE"]
 
 
 def county_shapes(tracts: Table) -> Table:
@@ -44,18 +40,6 @@ def precinct_counts(precincts: Table, state: State, progress: OnProgress | None)
     return _totals("the 2020 blocks' totals", ids, precinct, population, lonlat)
 
 
-def assemble_areas(state: State, shapes: Table, counts: Table, choices: Choices) -> Units:
-    """For IDs that begin with their county's code, but need not look like Census IDs."""
-    name = state.name
-    if choices.county:
-        counties = _ids(shapes).str[:5]
-        wanted = choose_counties(counties, choices.county, name)
-        shapes, name = shapes.keep(counties.isin(wanted)), region_name(name, wanted)
-        if counts.columns == _TOTALS:
-            counts = counts.keep(counts.rows.GEOID.str[:5].isin(wanted))
-    return assemble(name, shapes, counts, replace(choices, county=[]))
-
-
 def _ids(table: Table) -> pd.Series:
     return as_text(table.rows[table.matching(r"geoid\d*")[0]])
 
@@ -69,5 +53,5 @@ def _totals(name: str, ids: np.ndarray, area: Ints, population: Floats, lonlat: 
         for axis in unwrap(lonlat).T
     )
     people = np.bincount(area, population, len(ids))
-    columns = (ids, people, lon.where(lon <= 180, lon - 360).round(7), lat.round(7))
-    return Table(name, pd.DataFrame(dict(zip(_TOTALS, columns, strict=True))))
+    point = {"LONGITUDE": lon.where(lon <= 180, lon - 360).round(7), "LATITUDE": lat.round(7)}
+    return Table(name, pd.DataFrame({"GEOID": ids, "POPULATION": people} | point))

@@ -61,11 +61,11 @@ def _build(
             _joined(shapes, paths[1], selection, Choices())
         )
         shapes = derived.county_shapes(shapes)
-    elif own_counts is not None:
-        return assemble(state.name, shapes, own_counts, choices)
-    else:
+    elif own_counts is None:
         return _joined(shapes, paths[1], selection, choices)
-    return derived.assemble_areas(state, shapes, counts, choices)
+    else:
+        counts = own_counts
+    return assemble(state.name, shapes, counts, choices)
 
 
 def _joined(shapes: Table, counts: Path, selection: Selection, choices: Choices) -> Units:

@@ -7,7 +7,7 @@ import pandas as pd
 from pyproj import CRS
 
 from districting.data.census.blocks.reading import tiger_counts, tiger_shapes
-from districting.data.census.counties import choose_counties, region_name
+from districting.data.census.counties import choose_counties, county_names, region_name
 from districting.data.census.states import State
 from districting.data.files.table import Table
 from districting.data.join.assembly import Choices, assemble
@@ -48,6 +48,7 @@ def load_blocks(
         lonlat=blocks[["lon", "lat"]].to_numpy().copy(),
         shapes=shapes,
         counties=ids.astype("U5"),
+        county_names=county_names(blocks.index.str[:5].unique()),
         water=((blocks.land == 0) & (blocks.population == 0)).to_numpy(),
         report=JoinReport((Note("matched", message, people=total),)),
     )
