@@ -19,8 +19,8 @@ from districting.data.samples import SAMPLES
 from districting.model.errors import InputError
 
 if TYPE_CHECKING:
+    from districting.export.record import Record
     from districting.model.units import Units
-    from districting.pipeline.record import Record
 
 Data = Annotated[
     str | None,

@@ -1,5 +1,7 @@
 """Which kind of Census area some units are, and where."""
 
+import re
+
 import numpy as np
 import shapely
 
@@ -22,7 +24,8 @@ def level_of(units: Units) -> str | None:
     level = _LEVEL_BY_DIGITS.get(len(units.ids[0]))
     # A precinct's ID has a tract's length. It may have letters, and its file says VTD.
     if level == "tract":
-        has_vtd_column = any(str(name).lower().startswith("vtd") for name in units.attributes)
+        columns = (*units.attributes, *units.extras)
+        has_vtd_column = any(re.fullmatch(r"vtd(st|i)?\d*", str(name).lower()) for name in columns)
         return "precinct" if has_vtd_column or not np.char.isdecimal(units.ids).all() else level
     return level
 
