@@ -76,6 +76,8 @@ def prove(
 
 
 def _require_balanced(result: Result) -> None:
+    if result.validity.balanced is None:
+        raise InputError(f"This plan has no gap to close. {result.verdict}")
     if result.lower_bound != 0 and not result.bound_applies:
         raise InputError(
             "This plan is incomplete or out of balance, so the bound does not apply to it. "
