@@ -36,6 +36,9 @@ class Starting:
     district_column: Annotated[
         str | None, Option(metavar="COLUMN", help="The districts in the starting plan.")
     ] = None
+    plan_sheet: Annotated[
+        str | None, Option(metavar="NAME", help="The starting plan's sheet, in a workbook.")
+    ] = None
     lock: Annotated[
         Path | None,
         Option(metavar="FILE", help="Fix these units to these districts: GEOID,DISTRICT."),
@@ -50,7 +53,11 @@ class Starting:
             raise InputError("--congress chooses an enacted plan. Add --start enacted.")
         if str(self.start).lower().endswith(".districting"):
             raise InputError(f"{self.start} is saved work. Give it with --work.")
-        for name in given_options(self).keys() & {"plan_id_column", "district_column"}:
+        for name in given_options(self).keys() & {
+            "plan_id_column",
+            "district_column",
+            "plan_sheet",
+        }:
             if self.start is None:
                 raise InputError(f"{flag(name)} goes with --start. Give that plan too.")
 
@@ -81,4 +88,5 @@ class Starting:
                 self.lock_district,
                 id_column=self.plan_id_column,
                 district_column=self.district_column,
+                sheet=self.plan_sheet,
             )

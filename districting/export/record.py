@@ -2,15 +2,16 @@
 
 import hashlib
 import inspect
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from importlib import metadata
-from itertools import islice
+from itertools import chain, islice
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
 from districting.data import load
 from districting.data.errors import AmbiguousColumn
+from districting.data.first_release import earlier_readings
 from districting.data.work import is_work
 from districting.export.folder import user_path
 from districting.export.formats import RECORD, NewerFormat
@@ -99,24 +100,22 @@ class Record:
         for option in FILE_OPTIONS:
             if source.get(option) and option not in changes:
                 source[option] = self._locate(source[option], option)
+        # An earlier release may have read the files otherwise. The fingerprint shows how.
         try:
             units = load(**source, progress=progress)
         except AmbiguousColumn as question:
-            # An earlier release may have chosen without asking. The fingerprint shows what.
-            readings = islice(_readings(source, question), _MOST_READINGS)
-            same = (u for u in readings if u and u.fingerprint == self.data_fingerprint)
-            if (found := next(same, None)) is None:
-                raise
+            if found := self._recorded_among(_readings(source, question)):
+                return found
+            raise
+        if found := self._recorded_among(chain([units], earlier_readings(units, source))):
             return found
-        if units.fingerprint != self.data_fingerprint:
-            then = f"{counted(self.unit_count, 'unit')} and {people(self.population)}"
-            now = f"{counted(len(units), 'unit')} and {people(units.total_population)}"
-            raise InputError(
-                f"The data are not those of {self.path}: their IDs, populations, points or borders "
-                f"differ. It had {then}; these have {now}. Name the original files with --units "
-                "and --population, or leave out --record to use these."
-            )
-        return units
+        then = f"{counted(self.unit_count, 'unit')} and {people(self.population)}"
+        now = f"{counted(len(units), 'unit')} and {people(units.total_population)}"
+        raise InputError(
+            f"The data are not those of {self.path}: their IDs, populations, points or borders "
+            f"differ. It had {then}; these have {now}. Name the original files with --units "
+            "and --population, or leave out --record to use these."
+        )
 
     def require_drawn_here(self) -> None:
         if self.imported:
@@ -142,6 +141,10 @@ class Record:
             f"record's is {self.objective:.8g}. {cause} The recorded plan itself is in the "
             "assignment.csv that was saved with the record."
         )
+
+    def _recorded_among(self, readings: Iterable[Units | None]) -> Units | None:
+        tried = filter(None, islice(readings, _MOST_READINGS))
+        return next((units for units in tried if units.fingerprint == self.data_fingerprint), None)
 
     def _locate(self, recorded: str, option: str) -> Path:
         """Where it was, or else beside the record or its folder, as when both were sent on."""

@@ -14,7 +14,7 @@ APPROXIMATE = (
 BOUND_DOES_NOT_APPLY = (
     "There is no gap: the lower bound holds for complete, balanced plans of k districts."
 )
-NO_BOUND = "There is no gap: these units are too many for a lower bound."
+NO_BOUND = "The gap is not known: these units are too many for a lower bound."
 FAULTY_BOUND = (
     "The lower bound is above this plan's objective, which is a fault in districting itself. "
     "The plan and its scores stand, but nothing is proved. Please report it."
