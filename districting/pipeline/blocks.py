@@ -64,7 +64,9 @@ def balance_borders(
     if keep and not excess(problem, loads).any():
         return labels
 
-    groups = [grouping.labels for grouping in groupings] or _counties(units)
+    groups = [grouping.labels for grouping in groupings]
+    if not groups and units.counties is not None and not parameters.least_change:
+        groups = [np.unique(units.counties, return_inverse=True)[1]]
     merged = _merge_enclosed(units, problem, [labels, home, *groups])
     firsts = np.unique(merged, return_index=True)[1]
     hosts = aggregate_units(units, merged, units.ids[firsts])
@@ -76,7 +78,8 @@ def balance_borders(
         np.bincount(merged, locked) > 0,
         max(_LEAST_SHAPE, _MOST_SHAPE * parameters.smooth),
     )
-    return balance(blocks, labels[firsts].astype(np.int64), parameters.seed, control)[merged]
+    labels = labels[firsts].astype(np.int64)
+    return balance(blocks, labels, parameters.seed, control, strict=bool(groupings))[merged]
 
 
 def unequal(units: Units, parameters: Parameters, closest: Ints) -> NoPlanError:
@@ -105,10 +108,6 @@ def _band(
     if (population % 1 == 0).all() and math.ceil(lower) <= upper:
         lower, upper = math.ceil(lower), math.floor(upper)
     return float(lower), float(upper)
-
-
-def _counties(units: Units) -> list[Ints]:
-    return [] if units.counties is None else [np.unique(units.counties, return_inverse=True)[1]]
 
 
 def _merge_enclosed(units: Units, problem: Problem, keys: list[Ints]) -> Ints:

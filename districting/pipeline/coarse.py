@@ -17,12 +17,12 @@ from districting.pipeline.problem import can_bound
 from districting.solver.blocks.clusters import gather
 
 _TRACT, _BLOCK_GROUP, _BLOCK = 11, 12, 15  # Digits of an ID, each starting with those before.
-_UNITS_PER_DISTRICT = 15  # With fewer tracts than this, shapes hang on which of them fit together.
-_HEAVIEST = 0.12  # Of a district. A heavier unit is broken up.
+_UNITS_PER_DISTRICT = 25  # With fewer tracts than this, shapes hang on which of them fit together.
+_HEAVIEST = 0.07  # Of a district. A heavier unit is broken up.
 _FEWEST_CLUSTERS = 1_000  # Enough to find the layout, however few the districts.
 _MANY_UNITS = 10_000  # Above this, a plan under `max_range` is drawn on larger units first.
 _USUAL_EPSILON = 0.005  # Easy to meet with tracts, and a thin strip of blocks to put right.
-_NARROWEST_BAND = 0.1  # Of a mean unit's people, on either side: the search seldom meets less.
+_NARROWEST_BAND = 0.25  # Of a typical unit's people, on either side. Less distorts the layout.
 _NEIGHBOURS = 6  # Of a point, as a polygon has on average.
 
 
@@ -99,6 +99,6 @@ def _digits(units: Units) -> int | None:
 def _loosened(units: Units, parameters: Parameters, least: float) -> Parameters:
     ideal = units.total_population / parameters.k
     asked = parameters.epsilon if parameters.max_range is None else parameters.max_range / ideal / 2
-    lumps = _NARROWEST_BAND * parameters.k / np.count_nonzero(units.population)
+    lumps = _NARROWEST_BAND * np.average(units.population, weights=units.population) / ideal
     epsilon = max(asked, least, lumps, units.population.max() / ideal - 1)
     return replace(parameters, epsilon=min(float(epsilon), 0.99), max_range=None)

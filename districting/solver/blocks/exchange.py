@@ -36,11 +36,14 @@ def exchange(
         step = np.ceil(step)
     steps = np.rint(given / step).astype(np.int64)
     least, sums, taken = subset_sums(steps, given, costs, int(reach / step) + 1)
+    # Last comes the empty subset, which a cheaper one with no net steps may have displaced.
+    least, sums = np.append(least, 0.0), np.append(sums, 0.0)
     # The first counts double, so it passes its excess on unless that would double the excess.
-    misses = 2 * excess(problem, loads[first] - sums)
-    misses += excess(problem, loads[second] + sums)
+    misses = 2 * excess(problem, loads[first] - sums) + excess(problem, loads[second] + sums)
     misses[np.isinf(least)] = np.inf
     state = int(np.where(misses == misses.min(), least, np.inf).argmin())
+    if state == len(least) - 1:
+        return False
     loads[first] -= sums[state]
     loads[second] += sums[state]
     moved = False

@@ -12,7 +12,7 @@ import numpy as np
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.centres import best_centres
 from districting.solver.graph import Graph
-from districting.solver.problem import Problem, power, squared_distance
+from districting.solver.problem import Problem, plan_cost, power, squared_distance
 from districting.solver.runtime.compiled import strict_kernel
 
 # Moving a whole district's people from home costs this many districts' share of the objective.
@@ -68,20 +68,33 @@ def cut_edges(blocks: Blocks, labels: Ints) -> tuple[Ints, Ints]:
 
 
 def rates_at(blocks: Blocks, labels: Ints) -> Rates:
+    problem = blocks.problem
+    centres, objective, perimeters, areas = _totals(blocks, labels)
+    return Rates(
+        centres,
+        distance=problem.k / objective,
+        moved=float(_MOVED * problem.k / problem.population.sum()),
+        perimeter=2 * blocks.shape / perimeters,
+        area=-blocks.shape / areas,
+    )
+
+
+def compactness_cost(blocks: Blocks, labels: Ints) -> float:
+    """The first two terms of the cost, but for a constant. `rates_at` gives their tangent."""
+    _, objective, perimeters, areas = _totals(blocks, labels)
+    shapes = np.log(perimeters**2 / areas).sum()
+    return float(blocks.problem.k * np.log(objective) + blocks.shape * shapes)
+
+
+def _totals(blocks: Blocks, labels: Ints) -> tuple[Ints, float, Floats, Floats]:
+    """The centres, the objective, and each district's perimeter and area. None is zero."""
     problem, k = blocks.problem, blocks.problem.k
     centres, own = best_centres(problem, labels, False), labels[blocks.tails]
-    squared = ((problem.points - problem.points[centres[labels]]) ** 2).sum(axis=1)
-    objective = (problem.population * squared ** (problem.alpha / 2)).sum()
     inside = np.bincount(own, blocks.lengths * (own == labels[blocks.graph.neighbours]), k)
     perimeters = np.bincount(labels, blocks.perimeters, k) - inside
     areas = np.bincount(labels, blocks.areas, k)
-    return Rates(
-        centres,
-        distance=float(k / (objective or 1.0)),
-        moved=float(_MOVED * k / problem.population.sum()),
-        perimeter=2 * blocks.shape / np.where(perimeters > 0, perimeters, np.inf),
-        area=-blocks.shape / np.where(areas > 0, areas, np.inf),
-    )
+    objective = plan_cost(problem, labels, centres) or 1.0
+    return centres, objective, np.where(perimeters > 0, perimeters, 1), np.where(areas, areas, 1)
 
 
 @strict_kernel
