@@ -9,24 +9,29 @@ from districting.geometry.aggregate import aggregate_units
 from districting.geometry.outlines import outlines_of
 from districting.model.adjacency import symmetric_matrix
 from districting.model.arrays import Bools, Floats, Ints
-from districting.model.errors import NoPlanError
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
-from districting.model.phrases import people
 from districting.model.units import Units
-from districting.pipeline.coarse import Coarse, are_blocks, coarser, neighbour_pairs
+from districting.pipeline.coarse import Coarse, are_too_fine, coarser, neighbour_pairs
 from districting.pipeline.problem import pose
 from districting.solver.blocks import balance
 from districting.solver.blocks.clusters import combinations, connected_parts, find_hosts
 from districting.solver.blocks.moves import Blocks, excess
+from districting.solver.blocks.warm_ups import WARM_UPS
 from districting.solver.graph import Graph, graph_from
 from districting.solver.problem import Problem
 from districting.solver.runtime.control import Control
+from districting.solver.runtime.precompile import WarmUp
 
-__all__ = ["Coarse", "balance_borders", "coarser", "needs_balancing", "unequal"]
+__all__ = ["Coarse", "balance_borders", "coarser", "needs_balancing", "warm_ups"]
 
 # The weight on Polsby-Popper, with no `smooth` and with 1. Without any, borders would be ragged.
 _LEAST_SHAPE, _MOST_SHAPE = 0.2, 0.6
+
+
+def warm_ups(units: Units, parameters: Parameters) -> Sequence[WarmUp]:
+    """The kernels that this request needs beyond a plain solve's."""
+    return WARM_UPS if parameters.max_range is not None or are_too_fine(units, parameters) else ()
 
 
 def needs_balancing(coarse: Coarse, parameters: Parameters) -> bool:
@@ -70,7 +75,7 @@ def balance_borders(
     merged = _merge_enclosed(units, problem, [labels, home, *groups])
     firsts = np.unique(merged, return_index=True)[1]
     hosts = aggregate_units(units, merged, units.ids[firsts])
-    blocks = _blocks(
+    blocks = as_blocks(
         hosts,
         pose(hosts, parameters)._replace(lower=lower, upper=upper),
         [group[firsts] for group in groups],
@@ -80,18 +85,6 @@ def balance_borders(
     )
     labels = labels[firsts].astype(np.int64)
     return balance(blocks, labels, parameters.seed, control, strict=bool(groupings))[merged]
-
-
-def unequal(units: Units, parameters: Parameters, closest: Ints) -> NoPlanError:
-    """What to say when `max_range` was missed."""
-    reached = np.ptp(np.bincount(closest, units.population, parameters.k))
-    smaller = "fewer districts" if are_blocks(units) else "Census blocks (--level block)"
-    return NoPlanError(
-        f"No plan was found whose districts differ by at most {people(parameters.max_range or 0)}. "
-        f"In the closest they differ by {people(reached)}, and a typical unit has "
-        f"{np.median(units.population[units.population > 0]):,.0f}. Use {smaller}, or a larger "
-        "--max-range."
-    )
 
 
 def _band(
@@ -125,7 +118,7 @@ def _merge_enclosed(units: Units, problem: Problem, keys: list[Ints]) -> Ints:
     return connected_parts(edges, [hosts, *keys])
 
 
-def _blocks(
+def as_blocks(
     units: Units, problem: Problem, groups: list[Ints], home: Ints, locked: Bools, shape: float
 ) -> Blocks:
     n, edges = len(units), neighbour_pairs(units)

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.spatial import KDTree
 
+from districting.data.census.levels import ID_DIGITS, level_of
 from districting.geometry.aggregate import aggregate_units
 from districting.geometry.islands import link_islands
 from districting.geometry.segments import unique_pairs
@@ -16,7 +17,6 @@ from districting.model.units import Units
 from districting.pipeline.problem import can_bound
 from districting.solver.blocks.clusters import gather
 
-_TRACT, _BLOCK_GROUP, _BLOCK = 11, 12, 15  # Digits of an ID, each starting with those before.
 _UNITS_PER_DISTRICT = 25  # With fewer tracts than this, shapes hang on which of them fit together.
 _HEAVIEST = 0.07  # Of a district. A heavier unit is broken up.
 _FEWEST_CLUSTERS = 1_000  # Enough to find the layout, however few the districts.
@@ -41,7 +41,7 @@ class Coarse:
 
 def coarser(units: Units, parameters: Parameters, groupings: Sequence[Grouping]) -> Coarse:
     """Larger units where called for, and an ε that they can meet in place of `max_range`."""
-    if not _are_too_fine(units, parameters):
+    if not are_too_fine(units, parameters):
         looser = parameters if parameters.max_range is None else _loosened(units, parameters, 0)
         return Coarse(units, looser, tuple(groupings))
     parents = _parents(units, parameters.k, groupings)
@@ -53,7 +53,7 @@ def coarser(units: Units, parameters: Parameters, groupings: Sequence[Grouping])
 
 
 def are_blocks(units: Units) -> bool:
-    return units.source.get("level") == "block" or _digits(units) == _BLOCK
+    return units.source.get("level") == "block" or level_of(units) == "block"
 
 
 def neighbour_pairs(units: Units) -> Ints:
@@ -66,7 +66,7 @@ def neighbour_pairs(units: Units) -> Ints:
     return link_islands(pairs, len(units), units.lonlat, everyone).edges
 
 
-def _are_too_fine(units: Units, parameters: Parameters) -> bool:
+def are_too_fine(units: Units, parameters: Parameters) -> bool:
     """A file of blocks that can be solved as it is, is, unless something asks for more."""
     if units.source.get("level") == "block" or not can_bound(units, parameters.k):
         return True
@@ -76,24 +76,20 @@ def _are_too_fine(units: Units, parameters: Parameters) -> bool:
 
 
 def _parents(units: Units, k: int, groupings: Sequence[Grouping]) -> Ints:
-    digits, limit = _digits(units), _HEAVIEST * units.total_population / k
-    prefixes = [length for length in (_TRACT, _BLOCK_GROUP) if digits in (_BLOCK_GROUP, _BLOCK)]
-    levels = [np.unique(units.ids.astype(f"U{n}"), return_inverse=True)[1] for n in prefixes]
-    if levels and levels[0].max() + 1 < _UNITS_PER_DISTRICT * k:
-        levels = levels[1:]
-    if not levels:
+    limit, levels = _HEAVIEST * units.total_population / k, []
+    if level_of(units) in ("block", "block-group"):
+        for level in ("tract", "block-group"):
+            areas, numbers = np.unique(
+                units.ids.astype(f"U{ID_DIGITS[level]}"), return_inverse=True
+            )
+            if level != "tract" or len(areas) >= _UNITS_PER_DISTRICT * k:
+                levels.append(numbers)
+    else:
         limit = min(limit, units.total_population / _FEWEST_CLUSTERS)
     groups = [grouping.labels for grouping in groupings]
     if units.counties is not None:
         groups.append(np.unique(units.counties, return_inverse=True)[1])
     return gather(units.points, units.population, neighbour_pairs(units), levels, groups, limit)
-
-
-def _digits(units: Units) -> int | None:
-    """The length of the IDs, if all are digits and equally long."""
-    lengths = np.char.str_len(units.ids)
-    alike = (lengths == lengths[0]).all() and np.char.isdigit(units.ids).all()
-    return int(lengths[0]) if alike else None
 
 
 def _loosened(units: Units, parameters: Parameters, least: float) -> Parameters:

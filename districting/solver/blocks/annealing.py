@@ -13,6 +13,7 @@ from districting.solver.blocks.moves import (
     Blocks,
     Rates,
     cut_edges,
+    loads_of,
     move_cost,
     rates_at,
     stays_connected,
@@ -20,24 +21,25 @@ from districting.solver.blocks.moves import (
 from districting.solver.runtime.compiled import strict_kernel
 from districting.solver.runtime.control import Control
 
-T = {
-    "steps": 20,
-    "sweeps": 30,
-    "h0": 0.15,
-    "h1": 0.01,
-    "s0": 0.001,
-    "s1": 0.3,
-    "eta": 0.1,
-    "ghost": 0.03,
-}
+_STEPS, _SWEEPS = 20, 40  # Centres and rates are renewed at each step, and prices at each sweep.
+# Hot enough at first to straighten the bends of a tract's border, which span many blocks.
+_HEATS = np.geomspace(0.3, 0.03, _STEPS)
+# What missing the band by one typical block costs, in typical moves.
+_FIRMNESS = np.geomspace(0.003, 10, _STEPS)
+_PRICE_STEP = 0.05  # Any faster, and prices overshoot before the borders have moved.
+# An empty block counts as this much of a typical one, so a price can push a border through desert.
+_EMPTY_SHARE = 0.02
 
 
 class Penalty(NamedTuple):
-    """District d costs stiffness[d] · (people by which loads[d] + shifts[d] misses the band)²."""
+    """District d costs stiffness · (people by which loads[d] + shifts[d] misses the band)².
+
+    A block that moves is taken to have `least_people` or more.
+    """
 
     loads: Floats
     shifts: Floats
-    stiffness: Floats
+    stiffness: float
     lower: float
     upper: float
     least_people: float
@@ -47,25 +49,21 @@ def anneal(
     blocks: Blocks, labels: Ints, permitted: Bools, rng: np.random.Generator, control: Control
 ) -> None:
     """Updates `labels`. Blocks go only to the districts that are `permitted` in their cells."""
-    problem, k = blocks.problem, blocks.problem.k
-    typical = np.mean(problem.population[problem.population > 0])
+    problem = blocks.problem
+    typical = float(problem.population[problem.population > 0].mean())
+    # Aiming inside the band leaves most districts within it, and with room for the others' excess.
     margin = min(typical, (problem.upper - problem.lower) / 8) / 2
-    lower, upper = problem.lower + margin, problem.upper - margin
-    loads, prices = np.bincount(labels, problem.population, k), np.zeros(k)
-    awake, boost = ~blocks.locked, np.ones(k)
-    heats = np.geomspace(T["h0"], T["h1"], T["steps"])
-    for step, firmness in enumerate(np.geomspace(T["s0"], T["s1"], T["steps"])):
-        control.tick(step / T["steps"])
+    band = problem.lower + margin, problem.upper - margin
+    loads, prices, awake = loads_of(problem, labels), np.zeros(problem.k), ~blocks.locked
+    for step, (heat, firmness) in enumerate(zip(_HEATS, _FIRMNESS, strict=True)):
+        control.tick(step / _STEPS)
         rates = rates_at(blocks, labels)
-        scale = firmness * _typical_cost(blocks, rates, labels, typical) / typical**2
-        for _ in range(T["sweeps"]):
-            stiffness = scale * boost
-            penalty = Penalty(
-                loads, prices / stiffness, stiffness, lower, upper, T["ghost"] * typical
-            )
-            _sweep(blocks, rates, penalty, permitted, labels, awake, heats[step], rng)
+        stiffness = firmness * _typical_cost(blocks, rates, labels, typical) / typical**2
+        for _ in range(_SWEEPS):
+            penalty = Penalty(loads, prices / stiffness, stiffness, *band, _EMPTY_SHARE * typical)
+            _sweep(blocks, rates, penalty, permitted, labels, awake, heat, rng)
             shifted = loads + penalty.shifts
-            prices += T["eta"] * (stiffness * (shifted - shifted.clip(lower, upper)) - prices)
+            prices += _PRICE_STEP * (stiffness * (shifted - shifted.clip(*band)) - prices)
 
 
 def place_empty_blocks(
@@ -73,9 +71,9 @@ def place_empty_blocks(
 ) -> None:
     """Move blocks with no people wherever that shortens the borders. Updates `labels`."""
     empty = blocks._replace(locked=blocks.locked | (blocks.problem.population > 0))
-    free = Penalty(*np.zeros((3, blocks.problem.k)), 0.0, 0.0, 0.0)
+    free = Penalty(np.zeros(blocks.problem.k), np.zeros(blocks.problem.k), 0.0, 0.0, 0.0, 0.0)
     rates, awake = rates_at(blocks, labels), ~empty.locked
-    for _ in range(T["sweeps"]):
+    for _ in range(_SWEEPS):
         _sweep(empty, rates, free, permitted, labels, awake, 0.0, rng)
 
 
@@ -138,4 +136,4 @@ def _penalty_change(penalty: Penalty, district: int, gain: float) -> float:
     load = penalty.loads[district] + penalty.shifts[district]
     before = max(0.0, penalty.lower - load, load - penalty.upper)
     after = max(0.0, penalty.lower - load - gain, load + gain - penalty.upper)
-    return penalty.stiffness[district] * (after * after - before * before)
+    return penalty.stiffness * (after * after - before * before)

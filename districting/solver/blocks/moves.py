@@ -12,7 +12,7 @@ import numpy as np
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.centres import best_centres
 from districting.solver.graph import Graph
-from districting.solver.problem import Problem, plan_cost, power, squared_distance
+from districting.solver.problem import Problem, district_loads, plan_cost, power, squared_distance
 from districting.solver.runtime.compiled import strict_kernel
 
 # Moving a whole district's people from home costs this many districts' share of the objective.
@@ -53,6 +53,10 @@ class Rates(NamedTuple):
     moved: float
     perimeter: Floats
     area: Floats
+
+
+def loads_of(problem: Problem, labels: Ints) -> Floats:
+    return district_loads(problem.population, labels, problem.k)
 
 
 def excess(problem: Problem, loads: Floats) -> Floats:

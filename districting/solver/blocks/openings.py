@@ -10,10 +10,11 @@ from scipy.optimize import linprog
 from scipy.sparse import coo_array, eye_array, hstack, vstack
 
 from districting.model.arrays import Bools, Floats, Ints
-from districting.solver.blocks.moves import Blocks, cut_edges
+from districting.solver.blocks.moves import Blocks, cut_edges, loads_of
 
 _PRIORITY = 4.0  # A split of one grouping counts as this many of the next.
 _AMPLE_BLOCKS = 30  # With so many typical blocks' people along it, a border is easy to adjust.
+_SPARSE_COST = 3.0  # A border with nobody along it counts as this many more splits.
 
 
 def split_costs(blocks: Blocks, labels: Ints) -> Floats:
@@ -48,10 +49,10 @@ def permit(blocks: Blocks, labels: Ints, share: float, margin: float) -> Bools:
     cells, sources, targets = gates // (k * k), gates // k % k, gates % k
     frontage = np.bincount(gate_of, movable[units], len(gates))
     ample = _AMPLE_BLOCKS * problem.population.mean()
-    costs = 1 + k * splits[cells, targets] * (1 + 3 * ample / (ample + frontage))
+    costs = 1 + k * splits[cells, targets] * (1 + _SPARSE_COST * ample / (ample + frontage))
     donors, donor_of = np.unique(gates // k, return_inverse=True)
     capacities = share * np.bincount(pieces, movable)[donors]
-    loads = np.bincount(labels, problem.population, k)
+    loads = loads_of(problem, labels)
     room = problem.lower + margin - loads, problem.upper - margin - loads
     used = _least_cost_flow(sources, targets, costs, donor_of, capacities, *room) > 1e-6
     permitted = splits == 0

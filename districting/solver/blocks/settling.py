@@ -8,37 +8,47 @@ from scipy.sparse.csgraph import dijkstra
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.blocks.exchange import exchange
-from districting.solver.blocks.moves import Blocks, cut_edges, excess, rates_at
+from districting.solver.blocks.moves import Blocks, cut_edges, excess, loads_of, rates_at
 from districting.solver.problem import Problem
 from districting.solver.runtime.control import Control
 
-_IDLE_ROUNDS = 12  # Rounds in a row that bring the plan no nearer, before it is given up.
-_TRIES = 6  # Layers of blocks offered across one border for one transfer.
-_POLISHES = 4
+_IDLE_ROUNDS = 10  # Rounds in a row without progress, before the plan is given up.
+_PROGRESS = 0.9  # A round makes progress if it leaves at most this share of the excess.
+_LAYERS = 6  # Of blocks, that one transfer may take from a border.
+_POLISHES = 4  # Draws of the blocks on each border. Each holds about a third of them.
 
 
 def settle(
     blocks: Blocks, labels: Ints, permitted: Bools, rng: np.random.Generator, control: Control
 ) -> Ints:
-    """The most nearly balanced labels met. Borders that fail a transfer are then gone round."""
-    problem, k = blocks.problem, blocks.problem.k
-    labels, loads = labels.copy(), np.bincount(labels, problem.population, k)
+    """The most nearly balanced labels met.
+
+    Each district's excess is passed along a shortest path to one that has room. A border that
+    fails a transfer counts as longer from then on.
+    """
+    problem, rates = blocks.problem, rates_at(blocks, labels)
+    labels, loads, failures = labels.copy(), loads_of(problem, labels), np.zeros((problem.k,) * 2)
+
+    def transfer(pair: tuple[int, int]) -> bool:
+        for _ in range(_LAYERS):
+            if not excess(problem, loads[pair[0]]):
+                break
+            if not exchange(blocks, rates, permitted, labels, loads, pair, rng):
+                break
+        return not excess(problem, loads[pair[0]])
+
     best, least, idle = labels.copy(), excess(problem, loads).sum(), 0
-    rates, failures = rates_at(blocks, labels), np.zeros((k, k))
     while least > 0 and idle < _IDLE_ROUNDS:
         steps = (_open_borders(blocks, labels, permitted) > 0) * (1 + failures) ** 2
         for district in np.argsort(-excess(problem, loads), kind="stable"):
             control.tick()
-            path = _path_to_room(problem, loads, steps, int(district))
-            for pair in pairwise(path):
-                for _ in range(_TRIES):
-                    if excess(problem, loads[pair[0]]) > 0:
-                        exchange(blocks, rates, permitted, labels, loads, pair, rng)
-                if excess(problem, loads[pair[0]]) > 0:
+            for pair in pairwise(_path_to_room(problem, loads, steps, int(district))):
+                if not transfer(pair):
                     failures[pair] = failures[pair[::-1]] = failures[pair] + 1
-        idle += 1
-        if (missed := excess(problem, loads).sum()) < least:
-            best, least, idle = labels.copy(), missed, idle * (missed > 0.9 * least)
+        missed = excess(problem, loads).sum()
+        idle = 0 if missed <= _PROGRESS * least else idle + 1
+        if missed < least:
+            best, least = labels.copy(), missed
     return best
 
 
@@ -46,7 +56,7 @@ def polish(
     blocks: Blocks, labels: Ints, permitted: Bools, rng: np.random.Generator, control: Control
 ) -> None:
     """Make the exchanges that lower the cost and keep the balance. Updates `labels`."""
-    loads = np.bincount(labels, blocks.problem.population, blocks.problem.k)
+    loads = loads_of(blocks.problem, labels)
     rates, borders = rates_at(blocks, labels), _open_borders(blocks, labels, permitted)
     for first, second in np.argwhere(np.triu(borders + borders.T)).tolist():
         control.tick()
