@@ -1,5 +1,7 @@
 """The `districting` command. Commands import what they need as they run, to keep --help quick."""
 
+import atexit
+import gc
 from collections.abc import Sequence
 from typing import Annotated
 
@@ -11,6 +13,8 @@ from districting.cli.fetch import fetch
 from districting.cli.score import score
 from districting.cli.solve import solve
 from districting.cli.sweep import sweep
+
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000
 
 app = typer.Typer(
     no_args_is_help=True,
@@ -50,4 +54,8 @@ def _root(
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command, and exit with its status."""
+    if arguments is None:
+        # Imports make many objects and little garbage, so collect seldom, and not at all on exit.
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        atexit.register(gc.freeze)
     app(arguments, prog_name="districting")
