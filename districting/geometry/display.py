@@ -20,6 +20,18 @@ def simplified(shapes: Shapes, tolerance: float, corners: int) -> Shapes:
     return shapes
 
 
+def without_slivers(regions: Shapes, width: float) -> Shapes:
+    """The regions, with the holes filled that are on average narrower than `width`."""
+    parts, region = shapely.get_parts(regions, return_index=True)
+    rings, part = shapely.get_rings(parts, return_index=True)
+    is_hole = np.diff(part, prepend=-1) == 0
+    kept = ~is_hole | (2 * shapely.area(shapely.polygons(rings)) > width * shapely.length(rings))
+    if kept.all():
+        return regions
+    shapely.polygons(rings[kept], indices=part[kept], out=parts)
+    return shapely.multipolygons(parts, indices=region, out=regions.copy())
+
+
 def outline(region: shapely.Geometry, sliver_area: float) -> shapely.MultiLineString:
     """Its rings, without those around slivers."""
     rings = shapely.get_rings(shapely.get_parts(region))

@@ -8,7 +8,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Literal
 
+import numpy as np
 import pandas as pd
+
+from districting.model.arrays import Floats
 
 Topic = Literal["population", "voting age", "votes", "other"]
 PEOPLE = "POPULATION"
@@ -116,18 +119,20 @@ def find_elections(names: Iterable[str]) -> list[Election]:
     ]
 
 
-def shares(table: pd.DataFrame, population: Iterable[float]) -> pd.DataFrame:
+def shares(table: pd.DataFrame, population: Floats | pd.Series) -> pd.DataFrame:
     """Each column that has a whole as a fraction of it. The rows are units or districts.
 
     Args:
         table: All of `Units.extras`, or of `Result.totals()`.
         population: Each row's people.
     """
-    counts = table.assign(**{PEOPLE: list(population)})
+    people = pd.Series(np.asarray(population), table.index, float)
     fractions = {}
     for name, column in describe_columns(table.columns).items():
         if column.whole:
-            whole = counts[list(column.whole)].sum(axis=1, skipna=False)
+            whole = people
+            if column.whole != (PEOPLE,):
+                whole = table[list(column.whole)].sum(axis=1, skipna=False)
             fractions[name] = table[name] / whole.where(whole > 0)
     return pd.DataFrame(fractions, index=table.index)
 

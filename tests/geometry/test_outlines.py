@@ -12,6 +12,7 @@ from districting.geometry import segments
 from districting.geometry.aggregate import aggregate_units
 from districting.geometry.borders import with_borders
 from districting.geometry.colouring import colour_graph
+from districting.geometry.display import without_slivers
 from districting.geometry.dissolve import merge_groups
 from districting.geometry.outlines import outlines_of
 from tests.plans import as_points, grid, units_of
@@ -89,3 +90,9 @@ def test_neighbours_never_share_a_colour(density):
 
 def test_a_colouring_that_works_is_kept():
     assert colour_graph(np.array([[0, 1], [1, 2]]), 3, 7, np.array([4, 2, 4])).tolist() == [4, 2, 4]
+
+
+def test_a_picture_keeps_lakes_and_loses_slivers():
+    holed = box(0, 0, 9, 9) - box(1, 1, 3, 3) - box(5, 1, 5.01, 8)
+    regions = np.array([shapely.MultiPolygon(), holed, box(9, 0, 9.01, 1)])
+    assert shapely.area(without_slivers(regions, 0.1)) == approx([0, 77, 0.01])

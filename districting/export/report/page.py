@@ -92,6 +92,7 @@ def _template() -> Template:
         "signed": _signed,
         "km": kilometres,
         "people": people,
+        "counted": counted,
         "sentence": lambda text: text[0].upper() + text[1:],
     }
     return environment.get_template("page.html")

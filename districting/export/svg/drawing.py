@@ -144,7 +144,7 @@ def _names(view: _View, layers: Layers, wanted: Bools) -> dict[int, str]:
         if (
             wanted[district]
             and fits
-            and view.claim(x, y, LETTER_WIDTH * NAME_SIZE * len(name) + 2, NAME_SIZE)
+            and view.claim(x, y, LETTER_WIDTH * NAME_SIZE * (len(name) + 1), NAME_SIZE + 2)
         ):
             texts[district] = _text(name, x, y, NAME_SIZE, 'class="name" font-weight="bold"')
     return texts
