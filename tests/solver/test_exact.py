@@ -59,3 +59,14 @@ def test_a_unit_is_unplaceable_only_if_no_district_can_hold_it(corner, unplaceab
     problem.population[0] = corner
     found = has_unplaceable_unit(problem, grid_graph(8, 8)[0], np.arange(64) // 4, Control())
     assert found == unplaceable
+
+
+def test_districts_of_too_many_units_are_rebalanced_along_their_border():
+    population = np.random.default_rng(0).integers(100, 200, (10, 12))
+    population[0, 0] += population.sum() % 2
+    problem, (graph, neighbours) = grid_problem(population, 2, 1e-9), grid_graph(10, 12)
+    instance = Instance(problem, graph, imbalance_penalty(problem))
+    halves = instance.with_best_centres(np.tile(np.arange(12) // 6, 10), np.zeros(2))
+    found = rebalance(instance, halves, 0, Control())
+    assert halves.excess > 0 == np.ptp(np.bincount(found.labels, problem.population))
+    assert pieces_of(neighbours, found.labels) == 2

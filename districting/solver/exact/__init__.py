@@ -32,7 +32,7 @@ def search_exactly(
     loads = np.bincount(labels, problem.population)
     valid = widest.lower <= loads.min() and loads.max() <= widest.upper
     valid = valid and np.ptp(loads) <= max_range
-    if (valid and n > EXACT_UNITS) or n > MAX_UNITS * problem.k / 2:
+    if valid and n > EXACT_UNITS:
         return labels, False
     load_kernels([exact_kernels], control.quiet())
     solution = instance.with_best_centres(labels, np.zeros(problem.k))
