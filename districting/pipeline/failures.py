@@ -71,7 +71,7 @@ def out_of_balance(
         off = percent(abs(worst / ideal - 1), beside=parameters.epsilon)
         miss = f"a district of {people(worst)}, {off} off the ideal of {ideal:,.0f}"
     else:
-        miss = f"districts that differ by {people(np.ptp(loads))}"
+        miss = f"districts that differ by {people(float(np.ptp(loads)))}"
     verdict = "exists" if none_exists else "was found, though one may exist"
     return NoPlanError(
         f"No {wanted} {_tolerance(parameters)} {verdict}. The closest found has {miss}, and a "

@@ -95,9 +95,11 @@ def toy(tmp_path, monkeypatch):
 @pytest.mark.slow
 def test_compiling_happens_once_in_another_process_and_reports_progress(toy, tmp_path):
     warm, reports = toy(f"open({str(tmp_path / 'log')!r}, 'a').write('x')"), []
-    precompile.load_kernels([warm], Control(reports.append))
+    precompile.load_kernels([warm], Control(report_compiling=reports.append))
     precompile._loaded.remove(warm)
-    precompile.load_kernels([warm], Control(lambda _: pytest.fail("compiled again")))
+    precompile.load_kernels(
+        [warm], Control(report_compiling=lambda _: pytest.fail("compiled again"))
+    )
     assert (reports[0], reports[-1]) == (0, 1)
     assert (tmp_path / "log").read_text() == "x"
 
@@ -105,7 +107,9 @@ def test_compiling_happens_once_in_another_process_and_reports_progress(toy, tmp
 def test_compiling_can_be_cancelled(toy):
     stop = threading.Event()
     with pytest.raises(Cancelled):
-        precompile.load_kernels([toy("time.sleep(3600)")], Control(lambda _: stop.set(), stop))
+        precompile.load_kernels(
+            [toy("time.sleep(3600)")], Control(stop=stop, report_compiling=lambda _: stop.set())
+        )
 
 
 @pytest.mark.slow

@@ -34,7 +34,7 @@ def search_exactly(
     valid = valid and np.ptp(loads) <= max_range
     if valid and n > EXACT_UNITS:
         return labels, False
-    load_kernels([exact_kernels], control.quiet())
+    load_kernels([exact_kernels], control)
     solution = instance.with_best_centres(labels, np.zeros(problem.k))
     if n <= MAX_UNITS:
         steps = UNLIMITED if n <= EXACT_UNITS else _STEPS

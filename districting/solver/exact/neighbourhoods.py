@@ -99,9 +99,8 @@ def _contract(instance: Instance, groups: Ints) -> tuple[Problem, Graph | None]:
         touching = np.zeros((count, count), bool)
         touching[*groups[_edges(graph)]] = True
         graph = graph_from(csr_array(touching))
-    return problem._replace(
-        points=points, population=np.bincount(groups, problem.population)
-    ), graph
+    people = np.bincount(groups, problem.population).astype(np.float64)
+    return problem._replace(points=points, population=people), graph
 
 
 def _edges(graph: Graph) -> Ints:

@@ -176,7 +176,8 @@ def insert(
     instance: Instance, solution: Solution, districts: Ints, units: Ints, part: Solution
 ) -> Solution:
     """The solution with `part` in the place of what `extract` took."""
-    labels, centres, prices = map(np.copy, (solution.labels, solution.centres, solution.prices))
+    labels, centres = solution.labels.copy(), solution.centres.copy()
+    prices = solution.prices.copy()
     labels[units], centres[districts] = districts[part.labels], units[part.centres]
     prices[districts] = part.prices
     return instance.with_centres(labels, centres, prices)

@@ -2,7 +2,7 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from districting.model.errors import Cancelled
 
@@ -11,6 +11,7 @@ from districting.model.errors import Cancelled
 class Control:
     report: Callable[[float], None] = lambda fraction: None
     stop: threading.Event = field(default_factory=threading.Event)
+    report_compiling: Callable[[float], None] = lambda fraction: None
 
     def tick(self, fraction: float | None = None) -> None:
         """Raise Cancelled if asked to stop, and report how much of the stage is done if known."""
@@ -20,9 +21,9 @@ class Control:
             self.report(fraction)
 
     def quiet(self) -> "Control":
-        """For work on other threads, or inside a larger step: it can stop but does not report."""
-        return Control(stop=self.stop)
+        """For work on other threads, or inside a larger step: it can stop but reports no steps."""
+        return replace(self, report=lambda fraction: None)
 
     def part(self, start: float, end: float) -> "Control":
         """For a step that takes the stage from `start` to `end`."""
-        return Control(lambda fraction: self.report(start + fraction * (end - start)), self.stop)
+        return replace(self, report=lambda fraction: self.report(start + fraction * (end - start)))

@@ -32,7 +32,7 @@ _load_lock = threading.Lock()
 
 
 def load_kernels(warm_ups: Sequence[WarmUp], control: Control) -> None:
-    """Compile those that are not on disk yet, which alone reports progress, and load them all."""
+    """Compile those that are not on disk yet, and load them all."""
     if _loaded.issuperset(warm_ups):
         return
     if cache_root() and (missing := [w for w in warm_ups if not _marker(w).exists()]):
@@ -72,7 +72,8 @@ def _compile_in_subprocesses(warm_ups: list[WarmUp], control: Control) -> None:
         while True:
             running = any(worker.poll() is None for worker in workers)
             done = sum(_marker(warm_up).exists() for warm_up in warm_ups)
-            control.tick(done / len(warm_ups))
+            control.tick()
+            control.report_compiling(done / len(warm_ups))
             if done == len(warm_ups):
                 return
             if not running:
