@@ -22,6 +22,8 @@ _HEATS_WHILE_UNBALANCED = (0.5, 1.0, 0.5, 2.0) * 6
 # The first penalty for a person off the band, above the price that the flow puts on them.
 _PENALTY_MARGIN = 0.5
 _PENALTY_GROWTH = 1.2  # After each annealing that ends out of balance.
+# With this many units a district, the last few people of a range are left to the blocks' equaliser.
+_BLOCKS_PER_DISTRICT = 400
 _NEAR_FLOW = 1.01  # A plan that moves no more than this times the flow is not annealed again.
 
 
@@ -43,11 +45,14 @@ def least_change(
         shift = round(min_cost_flow(problem, labels, set(), sliding=True).shift)
         problem = problem._replace(lower=problem.lower + shift, upper=problem.upper + shift)
     flow = min_cost_flow(problem, labels, set())
-    needed = problem.moved(labels) + sum(route[2] * people for route, people in flow.people.items())
+    needed = sum(route[2] * people for route, people in flow.people.items())
+    # Strays have to move, but a corridor to a lock may yet find a better way.
+    needed += 0 if problem.locked.any() else problem.moved(labels)
     best = _follow_flow(problem, labels, control.quiet())
     penalties = np.maximum(np.column_stack([-flow.prices, flow.prices]), 1) + _PENALTY_MARGIN
     rng = np.random.default_rng([seed, 3])
-    for run, heat in enumerate(_HEATS + _HEATS_WHILE_UNBALANCED):
+    finely_cut = sliding and len(labels) > _BLOCKS_PER_DISTRICT * problem.k
+    for run, heat in enumerate(_HEATS[:1] if finely_cut else _HEATS + _HEATS_WHILE_UNBALANCED):
         enough = run >= len(_HEATS) or (run and problem.moved(best) <= _NEAR_FLOW * needed)
         if enough and not problem.excess(best).any():
             break

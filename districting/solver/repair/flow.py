@@ -1,6 +1,7 @@
 """The min-cost flow of people between neighbouring districts that balances a plan.
 
-Moving a person costs 1, or 0 if they are away from home already, or -1 if it takes them home.
+Moving a person costs 1, or 0 if they are away from home already. Taking them home earns nothing:
+if it did, a district would creep along its neighbours' borders and give back the land behind it.
 """
 
 from dataclasses import dataclass
@@ -65,17 +66,13 @@ def _routes(problem: RepairProblem, labels: Ints, blocked: set[Route]) -> tuple[
     """(r, 3) the routes that a border unit could take, with their most people and their arcs."""
     k, arcs = problem.k, problem.open_arcs(labels)
     units, targets = problem.tails[arcs], labels[problem.heads[arcs]]
-    sources, homes = labels[units], problem.home[units]
-    costs = (homes == sources).astype(np.int64) - (homes == targets)
-    # The dearest route is open on every border, since cheaper units may only be its first layer.
+    sources, away = labels[units], labels != problem.home
+    costs = 1 - away[units]
+    # The dearer route is open on every border, since cheaper units may only be its first layer.
     found = [np.column_stack([sources, targets, cost]) for cost in (costs, np.ones_like(costs))]
     distinct = np.unique(np.vstack(found), axis=0).tolist()
     routes = np.array([r for r in distinct if tuple(r) not in blocked], np.int64).reshape(-1, 3)
-    by_home = np.zeros((k, k + 1))
-    np.add.at(by_home, (labels, problem.home), problem.population * ~problem.locked)
     widths = np.bincount(sources * k + targets, minlength=k * k).reshape(k, k)
+    displaced = np.bincount(labels, problem.population * (away & ~problem.locked), k)
     sources, targets, costs = routes.T
-    returning = by_home[sources, targets]
-    others = by_home.sum(axis=1)[sources] - by_home[sources, sources] - returning
-    capacities = np.choose(costs + 1, [returning, others, np.full(len(routes), np.inf)])
-    return routes, capacities, widths[sources, targets]
+    return routes, np.where(costs, np.inf, displaced[sources]), widths[sources, targets]

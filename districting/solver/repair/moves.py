@@ -11,7 +11,7 @@ from districting.solver.runtime.compiled import strict_kernel
 # Units searched for a way round a unit before it is taken to hold its district together.
 _LONGEST_DETOUR = 1000
 # Each layer of units behind the old border ranks this much later, so that no finger grows.
-_DEPTH_RANK = 0.03
+_DEPTH_RANK = 0.05
 # A transfer ends after this many units in a row were too populous for what is left of it.
 _MISSES = 12
 

@@ -1,16 +1,19 @@
 """From a plan with gaps and pieces to k contiguous districts that hold their locked units."""
 
+import itertools
+
 import numpy as np
 from scipy.sparse.csgraph import connected_components, dijkstra
 
-from districting.model.arrays import Floats, Ints
+from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.repair.problem import RepairProblem
 from districting.solver.runtime.control import Control
 
 # What a corridor pays for each unit beside its people, in mean units, so that it stays short.
 _STEP_TOLL = 0.25
-# A corridor through the inside of a district may cut it in two. One along its edge does not.
-_INSIDE_TOLL = 3.0
+# A corridor through the inside of a district may cut it in two, and one along its edge is longer.
+# Both are tried: tolls inside a district are multiplied by each of these.
+_DIRECT, _ALONG_EDGES = 1.0, 3.0
 # Two corridors that cross take a unit from each other in turn, each time at this factor more.
 _CONTESTED_TOLL = 2.0
 _ROUTINGS_PER_DISTRICT = 30
@@ -31,13 +34,43 @@ class Enclosed(Exception):
 
 
 def make_contiguous(problem: RepairProblem, points: Floats, control: Control) -> Ints:
-    labels = problem.home.copy()
-    if problem.contiguous:
-        _join_locked_pieces(problem, labels, control)
-        _join_large_pieces(problem, labels, control)
+    labels = _cores(problem, points, control) if problem.contiguous else problem.home.copy()
+    return _seed_empty_districts(problem, points, _fill(problem, points, labels))
+
+
+def _cores(problem: RepairProblem, points: Floats, control: Control) -> Ints:
+    """One piece for each district, and -1 for the units that are left over."""
+    plans, apart, variants = [], None, [problem]
+    if problem.locked.any():
+        variants.insert(0, problem._replace(locked=problem.locked | _anchors(problem, points)))
+    for variant, inside_toll in itertools.product(variants, (_ALONG_EDGES, _DIRECT)):
+        labels = problem.home.copy()
+        tolls = _tolls(problem, labels, inside_toll)
+        try:
+            _join_locked_pieces(variant, labels, tolls.copy(), control)
+        except LocksApart as failure:
+            apart = failure
+            continue
+        _join_large_pieces(problem, labels, tolls, control)
         labels[_strays(problem, labels)[0]] = -1
-    labels = _fill(problem, points, labels)
-    return _seed_empty_districts(problem, points, labels)
+        plans.append(labels)
+    if apart and not plans:
+        raise apart
+    return min(plans, key=problem.moved)
+
+
+def _anchors(problem: RepairProblem, points: Floats) -> Bools:
+    """The middle of the most populous piece of each district that has locks.
+
+    Locked too, it makes the routing join a distant lock to the body of its district.
+    """
+    home, anchors = problem.home, np.zeros(len(points), bool)
+    strays = _strays(problem._replace(locked=np.zeros(len(points), bool)), home)[0]
+    for district in np.unique(home[problem.locked]):
+        members = np.setdiff1d(np.flatnonzero(home == district), strays)
+        offsets = points[members] - points[members].mean(axis=0)
+        anchors[members[np.linalg.norm(offsets, axis=1).argmin()]] = True
+    return anchors
 
 
 def _strays(problem: RepairProblem, labels: Ints) -> tuple[Ints, Ints]:
@@ -60,9 +93,10 @@ def _pieces(problem: RepairProblem, labels: Ints) -> Ints:
     return connected_components(inside, directed=False)[1].astype(np.int64)
 
 
-def _join_locked_pieces(problem: RepairProblem, labels: Ints, control: Control) -> None:
+def _join_locked_pieces(
+    problem: RepairProblem, labels: Ints, tolls: Floats, control: Control
+) -> None:
     """Route corridors until each district's locked units are in one piece."""
-    tolls = _tolls(problem, labels)
     for _ in range(_ROUTINGS_PER_DISTRICT * problem.k + int(problem.locked.sum())):
         control.tick()
         strays, pieces = _strays(problem, labels)
@@ -79,9 +113,11 @@ def _join_locked_pieces(problem: RepairProblem, labels: Ints, control: Control) 
     raise LocksApart(np.flatnonzero(problem.locked & (labels == district)))
 
 
-def _join_large_pieces(problem: RepairProblem, labels: Ints, control: Control) -> None:
+def _join_large_pieces(
+    problem: RepairProblem, labels: Ints, tolls: Floats, control: Control
+) -> None:
     """Join a stray piece to its district where that moves fewer people than giving it away."""
-    population, tolls = problem.population, _tolls(problem, labels)
+    population = problem.population
     strays, pieces = _strays(problem, labels)
     people = np.bincount(pieces[strays], population[strays], len(labels))
     for piece in np.argsort(-people, kind="stable")[: 2 * problem.k]:
@@ -90,7 +126,7 @@ def _join_large_pieces(problem: RepairProblem, labels: Ints, control: Control) -
         if people[piece] <= problem.unit_people or unit not in strays:
             continue
         main = np.setdiff1d(np.flatnonzero(labels == labels[unit]), strays)
-        corridor = _corridor(problem, labels, tolls, unit, main, _INSIDE_TOLL * people[piece])
+        corridor = _corridor(problem, labels, tolls, unit, main, _ALONG_EDGES * people[piece])
         if corridor is None:
             continue
         joined = labels.copy()
@@ -98,16 +134,20 @@ def _join_large_pieces(problem: RepairProblem, labels: Ints, control: Control) -
         left = _strays(problem, joined)[0]
         moved = np.union1d(left, np.flatnonzero((joined != labels) & (labels >= 0)))
         cheaper = population[moved].sum() < population[strays].sum()
-        if cheaper and not problem.locked[left].any() and np.isin(labels, [*joined, -1]).all():
+        if (
+            cheaper
+            and not problem.locked[left].any()
+            and np.isin(labels[corridor], [*np.unique(joined), -1]).all()
+        ):
             labels[:], strays = joined, left
 
 
-def _tolls(problem: RepairProblem, labels: Ints) -> Floats:
+def _tolls(problem: RepairProblem, labels: Ints, inside_toll: float) -> Floats:
     """(n,) what a corridor pays to take each unit from its district."""
     inside = np.ones(len(labels), bool)
     inside[problem.tails[labels[problem.tails] != labels[problem.heads]]] = False
     tolls = problem.population + _STEP_TOLL * problem.unit_people
-    return np.where(inside & (labels >= 0), _INSIDE_TOLL * tolls, tolls)
+    return np.where(inside & (labels >= 0), inside_toll * tolls, tolls)
 
 
 def _corridor(

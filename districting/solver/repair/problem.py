@@ -14,7 +14,7 @@ from districting.model.arrays import Bools, Floats, Ints
 
 # Both are small, so that they choose among plans that move about as many people.
 UNIT_COST = 0.02  # Keeps empty units at home.
-BORDER_COST = 0.05  # For each pair of neighbours that is newly parted.
+BORDER_COST = 0.06  # For each pair of neighbours that is newly parted.
 
 
 class RepairProblem(NamedTuple):
