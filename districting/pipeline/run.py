@@ -16,6 +16,7 @@ from districting.model.stages import Stages
 from districting.model.start import Start
 from districting.model.units import Units
 from districting.pipeline.coarse import Coarse
+from districting.pipeline.precompiling import compiling_reporter
 from districting.pipeline.problem import pose
 from districting.scores.validity import check
 from districting.solver.problem import Problem
@@ -121,7 +122,7 @@ def begin_stage(
         if progress:
             progress(Progress(name, message, fraction, stages))
 
-    control = Control(report, stop or threading.Event())
+    control = Control(report, stop or threading.Event(), compiling_reporter(progress))
     report(None)
     control.tick()
     return control

@@ -25,7 +25,7 @@ from districting.model.parameters import (
 from districting.model.progress import OnProgress
 from districting.model.start import Start
 from districting.model.units import Units
-from districting.pipeline import blocks, exact, paper, proving, search, starting
+from districting.pipeline import exact, paper, proving, search, starting
 from districting.pipeline.cures import add_cures
 from districting.pipeline.evaluate import bound, check
 from districting.pipeline.failures import out_of_balance, require_possible
@@ -147,7 +147,7 @@ def _prepare(
     if start:
         starting.require_keepable(units, parameters, start)
     groupings = groupings_for(units, parameters, progress)
-    warm_up(progress, stop, blocks.warm_ups(units, parameters))
+    warm_up(progress, stop)
     run = Run(units, parameters, groupings, progress, stop, start=start)
     return run.with_notes(*(start.notes if start else ()), *(n for g in groupings for n in g.notes))
 
