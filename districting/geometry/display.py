@@ -21,15 +21,10 @@ def simplified(shapes: Shapes, tolerance: float, corners: int) -> Shapes:
 
 
 def without_slivers(regions: Shapes, width: float) -> Shapes:
-    """The regions, with the holes filled that are on average narrower than `width`."""
-    parts, region = shapely.get_parts(regions, return_index=True)
-    rings, part = shapely.get_rings(parts, return_index=True)
-    is_hole = np.diff(part, prepend=-1) == 0
-    kept = ~is_hole | (2 * shapely.area(shapely.polygons(rings)) > width * shapely.length(rings))
-    if kept.all():
-        return regions
-    shapely.polygons(rings[kept], indices=part[kept], out=parts)
-    return shapely.multipolygons(parts, indices=region, out=regions.copy())
+    """The regions, with the holes and cracks filled that are narrower than `width`."""
+    grown = shapely.buffer(regions, width / 2, join_style="mitre")
+    closed = shapely.buffer(grown, -width / 2, join_style="mitre")
+    return np.where(shapely.is_empty(closed), regions, closed)
 
 
 def outline(region: shapely.Geometry, sliver_area: float) -> shapely.MultiLineString:

@@ -93,6 +93,6 @@ def test_a_colouring_that_works_is_kept():
 
 
 def test_a_picture_keeps_lakes_and_loses_slivers():
-    holed = box(0, 0, 9, 9) - box(1, 1, 3, 3) - box(5, 1, 5.01, 8)
+    holed = box(0, 0, 9, 9) - box(1, 1, 3, 3) - box(5, 1, 5.01, 9)
     regions = np.array([shapely.MultiPolygon(), holed, box(9, 0, 9.01, 1)])
     assert shapely.area(without_slivers(regions, 0.1)) == approx([0, 77, 0.01])

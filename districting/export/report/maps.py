@@ -72,4 +72,5 @@ def _most_crowded(layers: Layers, unnamed: Bools, widest: float) -> Floats:
     group = near[near.sum(axis=1).argmax()]
     low, high = anchors[group].min(axis=0), anchors[group].max(axis=0)
     half = max(0.75 * (high - low).max(), NARROWEST_INSET * room[group].min() / 2, widest / 100)
+    half = min(half, widest / 2)
     return np.concatenate([(low + high) / 2 - half, (low + high) / 2 + half])

@@ -19,6 +19,8 @@ MARGIN, NAME_SIZE, PLACE_SIZE = 6, 13, 10
 LETTER_WIDTH = 0.62
 # A name needs this share of its size as free radius, or it hides its district.
 LEAST_ROOM = 0.3
+# Where a name is tried, in free radii from the middle of its district.
+NUDGES = np.array([[0, 0], [0.6, 0], [-0.6, 0], [0, 0.6], [0, -0.6]])
 LONGEST_NAME = 18
 # Cities nearer than this many pixels to a larger one are its suburbs, at this scale.
 MOST_PLACES, PLACES_APART = 8, 50
@@ -138,15 +140,14 @@ def _names(view: _View, layers: Layers, wanted: Bools) -> dict[int, str]:
     """By district. The smallest have first claim on room."""
     texts = {}
     for district in np.argsort(layers.room, kind="stable").tolist():
-        name, (x, y) = layers.names[district], view.pixels(layers.anchors[district])
+        name, room = layers.names[district], layers.room[district] * view.scale
+        if not wanted[district] or room < LEAST_ROOM * NAME_SIZE:
+            continue
         name = name if len(name) <= LONGEST_NAME else f"{name[: LONGEST_NAME - 1]}…"
-        fits = layers.room[district] * view.scale >= LEAST_ROOM * NAME_SIZE
-        if (
-            wanted[district]
-            and fits
-            and view.claim(x, y, LETTER_WIDTH * NAME_SIZE * (len(name) + 1), NAME_SIZE + 2)
-        ):
-            texts[district] = _text(name, x, y, NAME_SIZE, 'class="name" font-weight="bold"')
+        for x, y in view.pixels(layers.anchors[district]) + room * NUDGES:
+            if view.claim(x, y, LETTER_WIDTH * NAME_SIZE * (len(name) + 1), NAME_SIZE + 2):
+                texts[district] = _text(name, x, y, NAME_SIZE, 'class="name" font-weight="bold"')
+                break
     return texts
 
 

@@ -20,7 +20,7 @@ from districting.model.units import Units
 MOST_CORNERS, MOST_DOTS = 25_000, 4000
 # Simplifying starts at this share of the map's width, which an enlargement does not show.
 FIRST_TOLERANCE = 1 / 10_000
-# A hole narrower than this many tolerances would show as a stray line.
+# A gap narrower than this many tolerances would show as a stray line.
 SLIVER_TOLERANCES = 3
 # Fills go this far towards white, so that small dark text can be read on each of them.
 PALER = 0.38
@@ -101,13 +101,12 @@ def _outlines(
     pieces = shapely.transform(pieces, lambda lonlat: unwrapped(lonlat, middle))
     west, south, east, north = shapely.total_bounds(pieces)
     tolerance = FIRST_TOLERANCE * max(east - west, north - south)
-    sliver = SLIVER_TOLERANCES * tolerance
-    pieces = display.simplified(display.without_slivers(pieces, sliver), tolerance, MOST_CORNERS)
+    pieces = display.simplified(pieces, tolerance, MOST_CORNERS)
 
     lines = shapely.MultiLineString()
     if counties is not None:
         areas = merge_groups(pieces, keys // count, len(counties.codes))
-        areas = display.without_slivers(areas, sliver)
         rings = np.array([display.outline(area, tolerance**2) for area in areas], object)
         lines = display.inner_lines(rings, display.outline(merge(areas), 0))
-    return display.without_slivers(merge_groups(pieces, keys % count, count), sliver), lines
+    regions = merge_groups(pieces, keys % count, count)
+    return display.without_slivers(regions, SLIVER_TOLERANCES * tolerance), lines
