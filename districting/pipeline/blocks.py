@@ -12,7 +12,7 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
 from districting.model.units import Units
-from districting.pipeline.coarse import Coarse, are_too_fine, coarser, neighbour_pairs
+from districting.pipeline.coarse import Coarse, coarser, neighbour_pairs
 from districting.pipeline.problem import pose
 from districting.solver.blocks import balance
 from districting.solver.blocks.clusters import combinations, connected_parts, find_hosts
@@ -21,17 +21,12 @@ from districting.solver.blocks.warm_ups import WARM_UPS
 from districting.solver.graph import Graph, graph_from
 from districting.solver.problem import Problem
 from districting.solver.runtime.control import Control
-from districting.solver.runtime.precompile import WarmUp
+from districting.solver.runtime.precompile import load_kernels
 
-__all__ = ["Coarse", "balance_borders", "coarser", "needs_balancing", "warm_ups"]
+__all__ = ["Coarse", "balance_borders", "coarser", "needs_balancing"]
 
 # The weight on Polsby-Popper, with no `smooth` and with 1. Without any, borders would be ragged.
 _LEAST_SHAPE, _MOST_SHAPE = 0.2, 0.6
-
-
-def warm_ups(units: Units, parameters: Parameters) -> Sequence[WarmUp]:
-    """The kernels that this request needs beyond a plain solve's."""
-    return WARM_UPS if parameters.max_range is not None or are_too_fine(units, parameters) else ()
 
 
 def needs_balancing(coarse: Coarse, parameters: Parameters) -> bool:
@@ -69,6 +64,7 @@ def balance_borders(
     if keep and not excess(problem, loads).any():
         return labels
 
+    load_kernels(WARM_UPS, control)
     groups = [grouping.labels for grouping in groupings]
     if not groups and units.counties is not None and not parameters.least_change:
         groups = [np.unique(units.counties, return_inverse=True)[1]]

@@ -41,7 +41,7 @@ class Coarse:
 
 def coarser(units: Units, parameters: Parameters, groupings: Sequence[Grouping]) -> Coarse:
     """Larger units where called for, and an ε that they can meet in place of `max_range`."""
-    if not are_too_fine(units, parameters):
+    if not _are_too_fine(units, parameters):
         looser = parameters if parameters.max_range is None else _loosened(units, parameters, 0)
         return Coarse(units, looser, tuple(groupings))
     parents = _parents(units, parameters.k, groupings)
@@ -66,7 +66,7 @@ def neighbour_pairs(units: Units) -> Ints:
     return link_islands(pairs, len(units), units.lonlat, everyone).edges
 
 
-def are_too_fine(units: Units, parameters: Parameters) -> bool:
+def _are_too_fine(units: Units, parameters: Parameters) -> bool:
     """A file of blocks that can be solved as it is, is, unless something asks for more."""
     if units.source.get("level") == "block" or not can_bound(units, parameters.k):
         return True

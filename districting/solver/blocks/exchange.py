@@ -19,17 +19,19 @@ def exchange(
     loads: Floats,
     pair: tuple[int, int],
     rng: np.random.Generator,
-) -> bool:
+    *,
+    insist: bool = False,
+) -> None:
     """Bring the first district as near the band as one layer of blocks can, then the second.
 
-    Of the ways to do that it takes the cheapest. Updates `labels` and `loads`, and returns whether
-    any block moved.
+    Of the ways to do that it takes the cheapest. Updates `labels` and `loads`. With `insist` it
+    moves some people even if that is for the worse, which brings other blocks to the border.
     """
     problem, (first, second) = blocks.problem, pair
     units, costs = _independent_moves(blocks, rates, permitted, labels, first, second, rng)
     given = np.where(labels[units] == first, 1, -1) * problem.population[units]
     if not len(units):
-        return False
+        return
     reach = excess(problem, loads[first]) + 2 * np.abs(given).max()
     step = max((problem.upper - problem.lower) / _STEPS_IN_BAND, reach / _MOST_SUMS) or 1.0
     if (given % 1 == 0).all():
@@ -40,18 +42,16 @@ def exchange(
     least, sums = np.append(least, 0.0), np.append(sums, 0.0)
     # The first counts double, so it passes its excess on unless that would double the excess.
     misses = 2 * excess(problem, loads[first] - sums) + excess(problem, loads[second] + sums)
-    misses[np.isinf(least)] = np.inf
+    misses[np.isinf(least) | (insist & (sums == 0))] = np.inf
     state = int(np.where(misses == misses.min(), least, np.inf).argmin())
-    if state == len(least) - 1:
-        return False
+    if state == len(least) - 1 or np.isinf(misses[state]):
+        return
     loads[first] -= sums[state]
     loads[second] += sums[state]
-    moved = False
     for move in reversed(range(len(units))):
         if taken[move, state]:
             labels[units[move]] = first + second - labels[units[move]]
-            state, moved = state - steps[move], True
-    return moved
+            state -= steps[move]
 
 
 @strict_kernel

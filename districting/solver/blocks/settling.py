@@ -14,7 +14,8 @@ from districting.solver.runtime.control import Control
 
 _IDLE_ROUNDS = 10  # Rounds in a row without progress, before the plan is given up.
 _PROGRESS = 0.9  # A round makes progress if it leaves at most this share of the excess.
-_LAYERS = 6  # Of blocks, that one transfer may take from a border.
+_DRAWS = 4  # Of a border's blocks, in one series. Each further series first disturbs the border.
+_SERIES = 60  # Over k, the series for one transfer: few districts can afford more.
 _POLISHES = 4  # Draws of the blocks on each border. Each holds about a third of them.
 
 
@@ -30,11 +31,11 @@ def settle(
     labels, loads, failures = labels.copy(), loads_of(problem, labels), np.zeros((problem.k,) * 2)
 
     def transfer(pair: tuple[int, int]) -> bool:
-        for _ in range(_LAYERS):
+        for draw in range(_DRAWS * max(1, _SERIES // problem.k)):
             if not excess(problem, loads[pair[0]]):
                 break
-            if not exchange(blocks, rates, permitted, labels, loads, pair, rng):
-                break
+            insist = draw % _DRAWS == 0 and draw > 0
+            exchange(blocks, rates, permitted, labels, loads, pair, rng, insist=insist)
         return not excess(problem, loads[pair[0]])
 
     best, least, idle = labels.copy(), excess(problem, loads).sum(), 0
