@@ -11,7 +11,7 @@ from tests.data.builders import grid
 
 NAMES = ["Ashby", "Brook", "Castle", "Dale", "Elm", "Ferry", "Glebe", "Holt", "Ings", "Kirk"]
 COUNTERS = ["ID", "fid", "OBJECTID", "No", "Row", "#", "Nr", "index", "Listing"]
-RANKS = ["Rank", "pop_rank", "Position", "Size order", "id"]
+RANKS = ["Rank", "pop_rank", "Position", "Size order", "Standing", "id"]
 SHARES = ["pop_share", "Population %", "Population density", "POP_PCT", "Population per km2"]
 PARTS = ["Population 65+", "pop_0_17", "POP65", "Female population", "Voters", "Rural population"]
 OLDER = ["Population 2010", "2010 Population", "POP10", "pop_est_2015", "2010"]
@@ -20,7 +20,7 @@ SEEDS = 60
 
 
 def invent(seed):
-    """Boundaries, a table with decoys, and each boundary's true population."""
+    """Boundaries, a table with decoys, the true populations, and whether a refusal is fair."""
     rng = np.random.default_rng(seed)
     n = 2 * int(rng.integers(3, 6))
     people = rng.choice(np.arange(20, 90) * 10, n, replace=False)
@@ -36,7 +36,7 @@ def invent(seed):
     wards.insert(0, rng.choice(COUNTERS), np.arange(n) + 1)
 
     ids = list(kinds[kind])
-    if rng.random() < 0.5:
+    if is_misspelt := rng.random() < 0.5:
         ids[rng.integers(n)] += rng.choice(["x", " Green", "00"])
     heading = kind if kind == "ward" or rng.random() < 0.5 else "Place"
     table = pd.DataFrame({heading: ids, rng.choice(TOTALS): people})
@@ -49,20 +49,17 @@ def invent(seed):
     table = table.assign(**{name: values for name, values in decoys.items() if rng.random() < 0.6})
     table = table.iloc[rng.permutation(n)].reset_index(drop=True)
     table[rng.choice(COUNTERS)] = np.arange(n) + 1
-    return wards, table[rng.permutation(table.columns)], people
+    return wards, table[rng.permutation(table.columns)], people, is_misspelt or any(table.columns.isin(OLDER))
 
 
 @pytest.mark.slow
 def test_the_outcome_is_the_true_populations_or_a_refusal():
-    read = 0
     for seed in range(SEEDS):
-        wards, table, people = invent(seed)
+        wards, table, people, may_ask = invent(seed)
         try:
             units = load(wards, population=table)
         except InputError as error:
+            assert may_ask, (seed, error)
             assert "--missing" not in str(error), seed
             continue
-        read += 1
         assert list(units.population) == list(people[units.extras["at"].astype(int)]), seed
-    # Half have a misspelling, and refusing all the rest would be no way to pass.
-    assert read > SEEDS / 3

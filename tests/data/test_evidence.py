@@ -44,6 +44,12 @@ def joined(units, table, **options):
             {"ward": [1, 1, 1, 2, 2, 2], "precinct": [1, 2, 3] * 2},
             {"Ward": [1, 1, 1, 2, 2, 2], "Precinct": [1, 2, 3] * 2},
         ),
+        ({"NAME": NAMES}, {"Area": [f"{name} CP" for name in NAMES]}),
+        ({"code": [f"E0{n}" for n in NUMBERS]}, {"Area": [f"E0{n} : {'x' * n}" for n in NUMBERS]}),
+        (
+            {"TRACTCE": [f"010{n}10" for n in NUMBERS]},
+            {"tract": [round(100.1 + n, 1) for n in NUMBERS]},
+        ),
         # The numbers agree with the names, and so settle the one that is misspelt.
         ({"id": NUMBERS, "name": NAMES}, {"id": NUMBERS, "name": [*NAMES[:5], "Fery"]}),
     ],
@@ -57,6 +63,7 @@ def test_ids_in_other_forms_join(ours, theirs):
     [
         ({"fid": NUMBERS}, {"fid": NUMBERS}),
         ({"id": NUMBERS}, {"Rank": NUMBERS}),
+        ({"id": NUMBERS}, {"Standing": [1, 3, 5, 6, 4, 2], "name": NAMES}),
         ({"id": NUMBERS}, {"No": NUMBERS, "name": NAMES}),
         ({"id": NUMBERS}, {"cars": [1, 2, 3, 70, 80, 90], "name": NAMES}),
     ],

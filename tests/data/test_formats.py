@@ -142,6 +142,7 @@ def test_a_plans_sheet_is_the_one_that_lists_the_units(tmp_path):
         ("Ashby,North\nBrook,South\nElm,North", ["column 1", "column 2"]),
         ("Town,2010,2020\nAshby,1,2\nBrook,3,4", ["Town", "2010", "2020"]),
         ("Table 1,People\nTown,Code,2020\nAshby,a,2\nBrook,b,4", ["Town", "Code", "People 2020"]),
+        (";;All\nDE;Land;700\n01;Ashby;400\n02;Brook;300", ["column 1", "column 2", "All"]),
         (",pop\nW1,4\nW2,3", ["column 1", "pop"]),
         ("code,pop\nArea code,Residents\nW1,4\nW2,3", ["code", "pop"]),
         (
@@ -157,7 +158,7 @@ def test_a_plans_sheet_is_the_one_that_lists_the_units(tmp_path):
 def test_headers_of_no_row_one_row_and_two(tmp_path, text, columns):
     table = read_table(write(tmp_path / "a.csv", text))
     assert table.columns == columns
-    assert table.rows.iloc[0, 0] in ("W1", "Ashby")
+    assert table.rows.iloc[0, 0] in ("W1", "Ashby", "DE")
 
 
 def test_rows_left_out_as_footnotes_are_quoted(join_text):

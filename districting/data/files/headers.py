@@ -123,10 +123,13 @@ def _is_data(row: Row, below: list[Row]) -> bool:
     forms = [re.sub(r"\d+", "0", other[0]) for other in below]
     if re.search(r"\d", first) and 2 * forms.count(re.sub(r"\d+", "0", first)) > len(below):
         return True
+    if cells := filled([row[at] for at in _columns_of_values(below) if at]):
+        # Columns may be headed by ages, or by a program's 0, 1, 2.
+        shortest = 3 if _lacks_the_digits(first, below) else 1
+        figures = [cell for cell in cells if _is_figure(cell) and len(cell) >= shortest]
+        return count_values(cells) == len(cells) and bool(figures)
     if _lacks_the_digits(first, below):
         return False
-    if cells := filled([row[at] for at in _columns_of_values(below)]):
-        return count_values(cells) == len(cells) and any(map(_is_figure, cells))
     # A district's name comes again further down, and a column's does not.
     last = len(row) - 1
     return bool(row[last]) and any(other[last] == row[last] and other != row for other in below)

@@ -202,14 +202,14 @@ def _read_zip(path: Path, request: _Request) -> Table:
 
 def _read_text(file: IO[bytes], request: _Request) -> Table:
     name = request.name
-    text, notes = open_text(file, name)
-    start = text.read(CHUNK_SIZE).lstrip("\ufeff")
-    text.seek(0)
-    if re.match(r"\s*<", start):
-        if re.search(r"<(\w+:)?kml[\s>]", start):
-            return read_kml(text, name, request.layer, request.most_rows)
-        raise InputError(f"{name} is XML or a web page, which cannot be read. {FORMATS}")
-    if JSON_START.match(start):
-        return read_json(text, name, request.layer, request.most_rows)
-    grid, delimiter = split_cells(text, name, request.most_rows)
+    with open_text(file, name) as (text, notes):
+        start = text.read(CHUNK_SIZE).lstrip("\ufeff")
+        text.seek(0)
+        if re.match(r"\s*<", start):
+            if re.search(r"<(\w+:)?kml[\s>]", start):
+                return read_kml(text, name, request.layer, request.most_rows)
+            raise InputError(f"{name} is XML or a web page, which cannot be read. {FORMATS}")
+        if JSON_START.match(start):
+            return read_json(text, name, request.layer, request.most_rows)
+        grid, delimiter = split_cells(text, name, request.most_rows)
     return grid_table(name, grid, decimal_comma=delimiter == ";", notes=notes)

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from itertools import chain, islice, zip_longest
 from typing import IO
 
@@ -32,7 +33,8 @@ _MARKS = (
 )
 
 
-def open_text(file: IO[bytes], name: str) -> tuple[IO[str], tuple[Note, ...]]:
+@contextmanager
+def open_text(file: IO[bytes], name: str) -> Iterator[tuple[IO[str], tuple[Note, ...]]]:
     """The file as text, and a note if its encoding had to be assumed."""
     encoding = _marked_encoding(file.read(LINES_TO_SNIFF))
     notes: tuple[Note, ...] = ()
@@ -48,12 +50,13 @@ def open_text(file: IO[bytes], name: str) -> tuple[IO[str], tuple[Note, ...]]:
         )
         notes = (Note("encoding", message),)
     file.seek(0)
-    return io.TextIOWrapper(file, encoding, errors="replace", newline=""), notes
+    with io.TextIOWrapper(file, encoding, errors="replace", newline="") as text:
+        yield text, notes
 
 
 def decode(content: bytes, name: str) -> tuple[str, tuple[Note, ...]]:
-    text, notes = open_text(io.BytesIO(content), name)
-    return clean(text.read(), name), notes
+    with open_text(io.BytesIO(content), name) as (text, notes):
+        return clean(text.read(), name), notes
 
 
 def clean(text: str, name: str) -> str:

@@ -92,6 +92,10 @@ class Pairing:
         pairs = pd.DataFrame(np.concatenate([self.pairs, other.pairs])).drop_duplicates()
         return not (pairs[0].is_unique and pairs[1].is_unique)
 
+    def confirms(self, other: "Pairing") -> bool:
+        in_both = np.isin(self.pairs[:, 0], other.pairs[:, 0])
+        return bool(in_both.any()) and not self.contradicts(other)
+
 
 def best_pairings(left: list[IdColumn], right: list[IdColumn]) -> list[Pairing]:
     """The pairing that the evidence supports, several that it cannot tell apart, or none."""
@@ -114,7 +118,7 @@ def best_pairings(left: list[IdColumn], right: list[IdColumn]) -> list[Pairing]:
         pairing
         for pairing in found
         if (pairing in credible or np.array_equal(pairing.pairs, leader.pairs))
-        and (pairing is leader or (len(pairing.pairs) and not pairing.contradicts(leader)))
+        and (pairing is leader or pairing.confirms(leader))
     ]
     best = max(agreeing, key=_completeness)
     best.is_confirmed = len(agreeing) > 1

@@ -9,6 +9,7 @@ import pandas as pd
 from pandas.api.types import is_float_dtype
 
 from districting.data.census import geoids
+from districting.data.files.numbers import try_numbers
 from districting.data.files.table import Table, as_text, plain_name
 from districting.data.join.columns import COORDINATE, SIZE
 from districting.data.join.population import POPULATION_LIKE
@@ -23,6 +24,8 @@ _COUNTER = (
     rf"{ROW_NUMBER}|(cartodb|row|rec|record|line)(id|no|num|number)?|idx|counter|s[lr]?no|lfdnr"
     r"|serial.*|seq.*|(sort)?order|sort|position|.*rank(ing)?\d*|rank.*|rang|platz|"
 )
+# Fewer rows than this can be numbered in order of size by chance.
+FEWEST_RANKED = 6
 KIND_OF_UNIT = (
     "unit|ward|precinct|pct|zone|tract|block|area|vtd|county|district|division|town|region|sector"
     "|neighbou?rhood|bezirk|kreis|gemeinde|quartier|commune|wijk|buurt|distrito|seccion|barrio"
@@ -90,8 +93,29 @@ def is_counter(column: IdColumn, table: Table) -> bool:
     elif plain_name(column.name) == "column1":
         is_suspect = table.has_header and column.runs_with_the_rows
     else:
-        is_suspect = bool(re.fullmatch(_COUNTER, plain_name(column.name)))
+        is_suspect = bool(re.fullmatch(_COUNTER, plain_name(column.name))) or _is_rank(
+            column, table
+        )
     return is_suspect and bool(column.ids.str.fullmatch(r"|0|[1-9]\d{0,6}").mean() > 0.5)
+
+
+def _is_rank(column: IdColumn, table: Table) -> bool:
+    """Whether it numbers the rows by population, largest first, whatever it is called."""
+    if len(column.ids) < FEWEST_RANKED or re.search(KIND_OF_UNIT, plain_name(column.name)):
+        return False
+    if not column.ids.str.fullmatch(r"[1-9]\d{0,6}").all() or not (column.ids == "1").any():
+        return False
+    numbers = column.ids.astype("int64")
+    others = [name for name in usable_columns(table) if name not in (column.name, table.own_index)]
+    if not any(try_numbers(table, name) is None for name in others):
+        return False  # With no names beside it, it is all that tells the rows apart.
+    for name in table.matching(POPULATION_LIKE):
+        people = try_numbers(table, name)
+        if people is not None and 2 * people.nunique() > len(people):
+            first, last = (people.rank(method=end, ascending=False) for end in ("min", "max"))
+            if numbers.between(first, last).all():
+                return True
+    return False
 
 
 def has_geoids(found: list[IdColumn]) -> bool:

@@ -86,10 +86,12 @@ def _by_value(
     if found and len(found[0].pairs) == found[0].matches:
         return found
     our_shared, their_shared = shared_ids(ours, theirs)
+    singles = ours + theirs
     ours = ours + combined_ids(units, ours) + our_shared
     theirs = theirs + combined_ids(counts, theirs) + their_shared
     whole = best_pairings([c for c in ours if c.is_unique], [c for c in theirs if c.is_unique])
-    is_better = whole and (not found or len(whole[0].pairs) > len(found[0].pairs))
+    is_new = whole and not (whole[0].left in singles and whole[0].right in singles)
+    is_better = is_new and (not found or len(whole[0].pairs) > len(found[0].pairs))
     return whole if is_better else found
 
 
@@ -135,7 +137,7 @@ def _no_join(units: Table, counts: Table, chosen: list[IdColumn]) -> AmbiguousCo
     cause += ". Check that the files belong together."
     counters = [c.name for c in ours if is_counter(c, units)]
     counters += [c.name for c in theirs if is_counter(c, counts) or c.runs_with_the_rows]
-    if counters:
+    if counters := [name for name in counters if name not in (units.own_index, counts.own_index)]:
         cause += (
             f" Row numbers and ranks ({some(dict.fromkeys(counters), 3)}) match by chance, so they "
             "are joined only if --id-column and --population-id-column name them."

@@ -17,8 +17,8 @@ _KIND_OF_AREA = (
     "county|parish|borough|municipio|municipality|township|town|village|city|ward|precinct"
     "|district|census tract|tract"
 )
+_ACCENTS_AND_STATE = r"\p{Mn}|['’]|([,;] \p{L}[\p{L} ]*)+$"
 _PLAIN_STEPS = (
-    (r"\p{Mn}|['’]|, \p{L}[\p{L} ]*$", ""),
     ("&", " and "),
     (rf"^({_KIND_OF_AREA})( of)? (.)", r"\3"),
     (rf"(.) ({_KIND_OF_AREA})$", r"\1"),
@@ -50,9 +50,18 @@ class Spellings:
         """Also without accents, punctuation, and a word for the kind of area."""
         worded = ~self.loose.str.isdecimal().to_numpy(bool)
         texts = pc.utf8_normalize(pa.array(self.loose[worded]), "NFKD")
+        names = _without_shared_ending(_replaced(texts, (_ACCENTS_AND_STATE, "")))
         plain = self.loose.copy()
-        plain[worded] = _replaced(texts, *_PLAIN_STEPS).array
+        plain[worded] = _replaced(pa.array(names), *_PLAIN_STEPS).array
         return plain
+
+
+def _without_shared_ending(names: pd.Series) -> pd.Series:
+    """A last word that most names have, as in "Ashby CP", tells none of them apart."""
+    endings = names.head(MOST_SPARE_IDS).str.extract(r"( [^\W\d]+)$")[0].value_counts()
+    if endings.empty or 2 * endings.iloc[0] <= max(len(names.head(MOST_SPARE_IDS)), 2):
+        return names
+    return names.str.removesuffix(endings.index[0])
 
 
 def _replaced(texts: pa.Array, *steps: tuple[str, str]) -> pd.Series:

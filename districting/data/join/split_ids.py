@@ -4,7 +4,7 @@ import re
 from functools import reduce
 from itertools import combinations
 
-from districting.data.files.table import Table, plain_name
+from districting.data.files.table import TEXT, Table, plain_name
 from districting.data.join.id_columns import IdColumn, named_ids
 
 # The Census Bureau's codes in the order in which they make up an ID, and their digits.
@@ -12,6 +12,7 @@ _CENSUS_PARTS = {"state": 2, "county": 3, "cousub": 5, "place": 5, "tract": 6, "
 # Codes come first in a table, and the combinations of many columns would be too many to try.
 MOST_COLUMNS = 8
 _PART_COUNTS = (2, 3, 4)
+_CODE_AND_NAME = r"^([A-Z]*\d+)(?: [-:])? [^\d].*"
 
 
 def chosen_ids(table: Table, wanted: str, option: str, flag: str = "") -> IdColumn:
@@ -27,12 +28,27 @@ def chosen_ids(table: Table, wanted: str, option: str, flag: str = "") -> IdColu
 
 def combined_ids(table: Table, columns: list[IdColumn]) -> list[IdColumn]:
     """Census codes in their order, and neighbouring columns of digits, each joined into one."""
-    codes = [_padded(column) for column in columns if _is_code(column)]
+    recoded = [_recoded(column) for column in columns]
+    codes = [_padded(column) for column in recoded if _is_code(column)]
     census = [code for part in _CENSUS_PARTS for code in codes if _is_part(code, part)]
     census, plain = census[:MOST_COLUMNS], codes[:MOST_COLUMNS]
     runs = [plain[at : at + size] for size in _PART_COUNTS for at in range(len(plain) - size + 1)]
     groups = [list(group) for size in _PART_COUNTS for group in combinations(census, size)]
-    return [_joined(parts, "") for parts in groups + runs] + [_joined(run, "-") for run in runs]
+    return [
+        *(column for column in recoded if column not in columns),
+        *(_joined(parts, "") for parts in groups + runs),
+        *(_joined(run, "-") for run in runs),
+    ]
+
+
+def _recoded(column: IdColumn) -> IdColumn:
+    """The code in "E05000026 : Abbey", and 010102 for the tract that is called 101.02."""
+    ids = column.ids
+    if ids.str.match(_CODE_AND_NAME).mean() > 0.5:
+        return IdColumn(column.name, ids.str.replace(_CODE_AND_NAME, r"\1", regex=True))
+    if _is_part(column, "tract") and ids.str.fullmatch(r"\d{1,4}(\.\d\d?)?").all():
+        return IdColumn(column.name, (ids.astype(float) * 100).map("{:06.0f}".format).astype(TEXT))
+    return column
 
 
 def shared_ids(left: list[IdColumn], right: list[IdColumn]) -> tuple[list[IdColumn], ...]:
