@@ -140,6 +140,7 @@ def test_how_much_a_name_says_that_it_is_the_total(rank, names):
     "columns",
     [
         {"popn": NUMBERS},
+        {"POP10": COUNTS[::-1], "All ages": COUNTS},
         {"POP18": [n - 5 for n in COUNTS], "Total": COUNTS},
         {"Irish population": [n - 5 for n in COUNTS], "everyone": COUNTS},
         {"Population 2010": [n - 5 for n in COUNTS], "2020": COUNTS},

@@ -138,8 +138,11 @@ def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str
     rivals += [name for name in others + periods if _year(name) > _year(best) > 0]
     if ranks[best] >= Likeness.QUALIFIED:
         rivals += _wholes(named[best], read_figures(table, [*ids, best]))
-    elif _year(best):  # POP18 may be of adults.
-        rivals += _wholes(named[best], pd.DataFrame({n: named[n] for n in others if not _year(n)}))
+    elif _year(best):
+        # A column with no year may be the newer, and POP18 may be of adults.
+        undated = {name: named[name] for name in others if not _year(name)}
+        rivals += [name for name in undated if ranks[name] == Likeness.CLEAR]
+        rivals += _wholes(named[best], pd.DataFrame(undated))
     if rivals:
         cause = f"Several columns of {table.name} could be the population."
         raise _question(table, cause, [best, *others, *rivals])
