@@ -49,7 +49,12 @@ def invent(seed):
     table = table.assign(**{name: values for name, values in decoys.items() if rng.random() < 0.6})
     table = table.iloc[rng.permutation(n)].reset_index(drop=True)
     table[rng.choice(COUNTERS)] = np.arange(n) + 1
-    return wards, table[rng.permutation(table.columns)], people, is_misspelt or any(table.columns.isin(OLDER))
+    return (
+        wards,
+        table[rng.permutation(table.columns)],
+        people,
+        is_misspelt or any(table.columns.isin(OLDER)),
+    )
 
 
 @pytest.mark.slow

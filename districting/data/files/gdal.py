@@ -41,7 +41,7 @@ def read_layer(path: Path | str, name: str, most_rows: int, layer: str | None = 
         about = pyogrio.read_info(path, layer=layer)
         check_size(name, about["features"], most_rows, len(about["fields"]))
         crs = parse_crs(about["crs"], name) if about["crs"] else None
-        options = {"layer": layer, "force_2d": True, "on_invalid": "fix"}
+        options: dict[str, Any] = {"layer": layer, "force_2d": True, "on_invalid": "fix"}
         if about["features"] < 0:
             options["max_features"] = most_rows + 1
         try:
