@@ -8,6 +8,8 @@ from pathlib import Path
 
 import pytest
 
+from districting.pipeline import warm_up
+
 SHARED = Path(
     os.environ.get("DISTRICTING_REAL_DATA") or Path(__file__).resolve().parents[2] / "shared"
 ).resolve()
@@ -38,6 +40,7 @@ def isolated_environment(tmp_path_factory):
             patch.setenv("DISTRICTING_CENSUS_FTP_URL", "off")
             patch.setenv("DISTRICTING_BASEMAP", "off")
             patch.delenv("CENSUS_API_KEY", raising=False)
+            warm_up()  # Kernels must load in one order, or plans differ between processes.
             yield
 
 

@@ -3,11 +3,31 @@
 import time
 from dataclasses import replace
 
-from districting.pipeline import blocks, starting
+import numpy as np
+
+from districting.geometry.group_links import with_group_links
+from districting.model.arrays import Ints
+from districting.model.grouping import Grouping
+from districting.model.stages import BeforeRules
+from districting.model.start import Start
+from districting.pipeline import blocks, rules, starting
+from districting.pipeline.coarse import Coarse
+from districting.pipeline.evaluate import centres_and_objective
 from districting.pipeline.problem import instance_for, require_drawable
 from districting.pipeline.run import Run, stage
 from districting.solver import refine as refining
 from districting.solver.runtime.control import Control
+
+
+def link_islands(run: Run) -> Run:
+    """Let each island stay with its own group. A starting plan is judged by land mass instead."""
+    if run.start or not run.kept_whole:
+        return run
+    units = with_group_links(run.units, run.kept_whole[0].labels)
+    if units is run.units:
+        return run
+    note = f"Islands were linked within their own {run.kept_whole[0].singular} where they could be."
+    return replace(run, units=units).with_notes(note)
 
 
 def coarsen(run: Run) -> Run:
@@ -46,6 +66,35 @@ def repair(run: Run, control: Control) -> Run:
     assert run.start
     labels = starting.repair(run.units, run.parameters, run.start, control, drawn=run.labels)
     return replace(run, labels=labels)
+
+
+@stage("rules", "Applying the rules", when=lambda run: run.parameters.has_rules)
+def apply_rules(run: Run, control: Control) -> Run:
+    assert run.labels is not None
+    coarse = run.coarse if run.start is None else _coarser_along_borders(run, run.labels, run.start)
+    # Each coarse unit is in one district and is locked or not, so any of its units stands for it.
+    members = (
+        slice(None) if coarse.parents is None else np.unique(coarse.parents, return_index=True)[1]
+    )
+    labels = rules.apply_rules(
+        coarse.units,
+        coarse.parameters,
+        coarse.groupings[: len(run.kept_whole)],
+        run.labels[members],
+        control,
+        locked=None if run.locked is None else run.locked[members],
+        home=None if run.home is None else run.home[members],
+    )
+    before = BeforeRules(
+        run.labels, centres_and_objective(run.units, run.parameters, run.labels)[1]
+    )
+    return replace(run, labels=coarse.lift(labels)).with_stages(rules=before)
+
+
+def _coarser_along_borders(run: Run, labels: Ints, start: Start) -> Coarse:
+    """Larger units, where called for, that cut across no district, old or new, and no lock."""
+    cuts = [Grouping("", cut, (), (), "", "") for cut in (labels, start.home, start.locks)]
+    return blocks.coarser(run.units, run.parameters, (*run.kept_whole, *cuts))
 
 
 def _needs_equalising(run: Run) -> bool:

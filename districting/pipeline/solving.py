@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -119,6 +120,7 @@ def draw(
 ) -> Result:
     """The stages in order. Each is skipped where the request has no need of it."""
     run = _prepare(units, parameters, start, progress, stop)
+    run = search.link_islands(run)
     run = search.coarsen(run)
     run = paper.prune(run)
     run = paper.relax(run)
@@ -127,11 +129,12 @@ def draw(
     run = search.refine(run)
     run = exact.within_epsilon(run)
     run = search.repair(run)
+    run = search.apply_rules(run)
     run = search.equalise(run)
     run = exact.within_range(run)
     run = search.keep_names(run)
     run = bound(run) if run.is_balanced else run
-    return _result_or_failure(run)
+    return _result_or_failure(run, units)
 
 
 def _prepare(
@@ -152,9 +155,9 @@ def _prepare(
     return run.with_notes(*(start.notes if start else ()), *(n for g in groupings for n in g.notes))
 
 
-def _result_or_failure(run: Run) -> Result:
+def _result_or_failure(run: Run, units: Units) -> Result:
     """The checked plan, if it is valid. The paper's methods need not be contiguous."""
-    result = None if run.labels is None else check(run)
+    result = None if run.labels is None else replace(check(run), units=units)
     if result and (result.valid or (run.parameters.method != "refined" and result.bound_applies)):
         return result
     failure = run.failure or _why_not_valid(run)
