@@ -111,6 +111,7 @@ def test_a_chamber_with_few_tracts_to_a_district_gets_a_plan(blocks):
     assert result.valid and are_whole(blocks, result.plan.labels)
 
 
+@pytest.mark.slow
 def test_a_range_that_large_units_miss_names_smaller_ones():
     units = grid(
         np.random.default_rng(0).integers(5, 15, (5, 5)) * 100 + np.eye(5) * (0, 0, 0, 0, 50)
