@@ -109,6 +109,10 @@ class Source:
         str | None,
         Option(metavar="CODE", help="The coordinate system of --units, such as EPSG:26915."),
     ] = None
+    decimal: Annotated[
+        Literal["point", "comma"] | None,
+        Option(help="The decimal mark, where 1.234 could be read either way."),
+    ] = None
     missing: Annotated[
         Literal["error", "zero", "drop"] | None,
         Option(help="What to do with units that have no population figure. Default error."),

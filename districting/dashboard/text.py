@@ -29,6 +29,7 @@ CONTROLS = {
     "solver": "Solver",
     "seed": "Seed",
     "sheet": "Sheet",
+    "decimal": "Decimal mark",
     "district_column": "District column",
     "splits": "County splits",
     "keep_whole": "Keep whole",

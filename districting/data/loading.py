@@ -44,6 +44,7 @@ def load(
     sheet: str | None = None,
     crs: str | int | None = None,
     missing: str = "error",
+    decimal: str | None = None,
     demographics: bool = False,
     progress: OnProgress | None = None,
 ) -> Units:
@@ -66,6 +67,7 @@ def load(
         sheet: The sheet of a workbook. By default, the one that joins.
         crs: The coordinate system of `units`, where the file has none or a wrong one.
         missing: For units with no population figure: "error", "zero" or "drop".
+        decimal: "point" or "comma": the decimal mark, where 1.234 could be read either way.
         demographics: Add the 2020 counts by race and voting age to Census units' `extras`.
         progress: Called as the work goes on.
 
@@ -89,6 +91,7 @@ def load(
         population_id_column=population_id_column,
         crs=None if crs is None else str(crs),
         missing=missing,
+        decimal=decimal,
     )
     counts = None if population is None else read_sole_table(population, sheet=sheet)
 

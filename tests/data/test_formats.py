@@ -180,6 +180,14 @@ def test_the_other_columns_help_to_tell_the_decimal_mark(tmp_path, rows, people)
     assert list(load(path).population) == people
 
 
+@pytest.mark.parametrize(("decimal", "total"), [("point", 700), ("comma", 700_000)])
+def test_a_decimal_mark_that_the_file_leaves_open_can_be_chosen(tmp_path, decimal, total):
+    path = write(tmp_path / "a.csv", "Einwohner;lon;lat\n400.125;1.5;2\n299.875;1.25;2")
+    with pytest.raises(AmbiguousColumn, match="--decimal: point, comma"):
+        load(path)
+    assert load(**load(path, decimal=decimal).source).total_population == total
+
+
 def pl_record(width, cells):
     return "|".join(str(cells.get(at, "")) for at in range(width)) + "\n"
 

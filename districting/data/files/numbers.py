@@ -6,10 +6,12 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import is_bool_dtype, is_numeric_dtype
 
+from districting.data.errors import AmbiguousColumn
 from districting.data.files.table import Table, as_text
-from districting.data.phrases import quote
+from districting.data.phrases import must_choose, quote
 from districting.model.errors import InputError
 
+DECIMAL_MARKS = {"point": ".", "comma": ","}
 NO_VALUE = r"(?i)|null|none|nan|#?n/?a|n\.a\.|n|[-–—+.*:…]+|\(x\)|\?"
 _NUMBER = r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?"
 _FIGURES = r"[-+]?\d+([.,'’ ]\d{3})*([.,]\d+)?([eE][-+]?\d+)?"
@@ -65,7 +67,9 @@ def _with_decimal_point(text: pd.Series, table: Table, column: str) -> pd.Series
     dots_group = dots.str.fullmatch(_grouped(r"\.", ",")).all()
     if not len(commas) + len(dots):
         return text
-    if commas_group and dots_group:
+    if commas_group and dots_group and table.chosen_mark:
+        decimal = table.chosen_mark
+    elif commas_group and dots_group:
         if len(commas) and len(dots):
             raise _unclear(table, column, dots.iloc[0])
         mark, other = (",", ".") if len(commas) else (".", ",")
@@ -106,20 +110,29 @@ def _are_thousands(text: pd.Series, mark: str, table: Table, column: str) -> boo
     raise _unclear(table, column, marked.iloc[0])
 
 
-def _unclear(table: Table, column: str, value: str) -> InputError:
-    return InputError(
-        f"In column {quote(column)} of {table.name}, {value} could be a fraction or thousands. "
-        "Save the column without thousands separators, or with other than three decimals."
+def _unclear(table: Table, column: str, value: str) -> AmbiguousColumn:
+    cause = (
+        f"In column {quote(column)} of {table.name}, {value} could be a fraction or thousands, "
+        "which depends on the decimal mark."
     )
+    return must_choose(cause, "decimal", DECIMAL_MARKS)
 
 
-def try_numbers(table: Table, column: str) -> pd.Series | None:
-    """A column as floats, or None if it is not one of numbers."""
+def try_numbers(table: Table, column: str, *, ask: bool = False) -> pd.Series | None:
+    """A column as floats, or None if it is not one of numbers.
+
+    Args:
+        ask: Raise the question of the decimal mark, where it is open.
+    """
     values = table.rows[column]
     if values.empty or re.search("[A-Za-z]{5}", str(values.iloc[0])):
         return None
     try:
         numbers = read_numbers(table, column)
+    except AmbiguousColumn:
+        if ask:
+            raise
+        return None
     except InputError:
         return None
     return numbers if numbers.notna().any() else None

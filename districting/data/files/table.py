@@ -31,6 +31,7 @@ class Table:
         shapes: Each row's geometry, in `crs`.
         edges: (m, 2) pairs of index values of `rows` that a graph says are neighbours.
         decimal_comma: Whether the file's form suggests that 1.234 is over a thousand.
+        chosen_mark: The decimal mark that the user gave, for numbers that could have either.
         own_index: The name of a column that holds a frame's index or a graph's node names.
         has_header: False where the columns are only numbered.
         short_names: Under a header of several rows, each column's name in the lowest.
@@ -48,6 +49,7 @@ class Table:
     notes: tuple[Note, ...] = ()
     has_header: bool = True
     short_names: Mapping[str, str] = field(default_factory=dict)
+    chosen_mark: str | None = None
     sheet: str | None = None
     sheets: tuple["Table", ...] = ()
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from districting.data.census.counties import county_names, region_name
 from districting.data.files.crs import chosen_crs
+from districting.data.files.numbers import DECIMAL_MARKS
 from districting.data.files.table import Table, among
 from districting.data.files.wkt import with_written_shapes
 from districting.data.join import columns
@@ -40,12 +41,23 @@ class Choices:
     population_id_column: str | None = None
     crs: str | None = None
     missing: str = "error"
+    decimal: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal is not None and self.decimal not in DECIMAL_MARKS:
+            raise InputError(f"Set --decimal to point or comma, not {self.decimal!r}.")
 
 
 def assemble(name: str, units: Table, people: Table | None, choices: Choices) -> Units:
     units = _located(choose_sheet(units, lambda sheet: _as_units(sheet, choices)))
     if people is not None:
         people = choose_sheet(people, lambda sheet: _as_people(units, sheet, choices))
+    if choices.decimal:
+        mark = DECIMAL_MARKS[choices.decimal]
+        units, people = (
+            replace(units, chosen_mark=mark),
+            people and replace(people, chosen_mark=mark),
+        )
     keys = _find_keys(units, people, choices)
     wanted, key = units, keys.units
     if choices.county:

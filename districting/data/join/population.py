@@ -126,7 +126,11 @@ def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str
         return table.require(wanted, "population_column"), []
     ids = id_name.split(" + ")
     ranks = {name: likeness(name) for name in table.columns if name not in ids}
-    named = {name: try_numbers(table, name) for name in ranks if ranks[name] < Likeness.SILENT}
+    named = {
+        name: try_numbers(table, name, ask=rank == min(ranks.values()))
+        for name, rank in ranks.items()
+        if rank < Likeness.SILENT
+    }
     # A plain name stands even over bad values, so that reading them reports the fault.
     likely = [n for n in named if ranks[n] == Likeness.PLAIN or _could_count(named[n], ranks[n])]
     if not likely:
