@@ -86,16 +86,15 @@ def _with_decimal_point(text: pd.Series, table: Table, column: str) -> pd.Series
 def _are_thousands(text: pd.Series, mark: str, table: Table, column: str) -> bool:
     """For a column such as 1.234 and 56.789, the rest of it and of the file must decide."""
     is_marked = text.str.contains(mark, regex=False)
-    marked, plain = (
-        text[is_marked],
-        pd.to_numeric(text[~is_marked], errors="coerce").astype(float).abs(),
-    )
+    marked = text[is_marked]
+    plain = pd.to_numeric(text[~is_marked], errors="coerce").astype(float).abs()
     if (marked.str.count(re.escape(mark)) > 1).any():
         return True
+    # Points group thousands in files with semicolons, and commas do in the others.
     is_usual = table.decimal_comma == (mark == ".")
     if table.decimal_mark == ("." if mark == "," else ","):
         return True
-    if (plain >= 1000).any() and (table.decimal_mark or (mark == "." and not is_usual)):
+    if mark == "." and not is_usual and (plain >= 1000).any():
         return False  # These would have had the mark too.
     if is_usual and table.decimal_mark is None:
         return True
