@@ -151,6 +151,12 @@ def test_a_rank_a_part_or_an_older_year_is_asked_about(columns):
         load(wards(name=NAMES), population=pd.DataFrame({"name": NAMES} | columns))
 
 
+def test_a_bad_value_does_not_make_another_column_the_population():
+    table = pd.DataFrame({"name": NAMES, "Einwohner": ["etwa 40", *COUNTS[1:]], "Autos": COUNTS})
+    with pytest.raises(InputError, match="'etwa 40', which is not a number"):
+        load(wards(name=NAMES), population=table)
+
+
 def test_the_question_has_the_sums_of_the_units_rows_only():
     table = pd.DataFrame({"name": [*NAMES, "Elsewhere"], "POP10": 1, "POP20": 2})
     with pytest.raises(AmbiguousColumn) as raised:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from districting.data.errors import AmbiguousColumn
 from districting.data.files.numbers import try_numbers
-from districting.data.files.table import Table, plain_name
+from districting.data.files.table import Table, as_text, plain_name
 from districting.data.join.columns import read_figures
 from districting.data.phrases import must_choose, quote, some
 from districting.model.join_report import Note
@@ -131,8 +131,14 @@ def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str
         for name, rank in ranks.items()
         if rank < Likeness.SILENT
     }
-    # A plain name stands even over bad values, so that reading them reports the fault.
-    likely = [n for n in named if ranks[n] == Likeness.PLAIN or _could_count(named[n], ranks[n])]
+    # A clear name stands even over some bad values, so that reading them reports the fault.
+    likely = [
+        name
+        for name, values in named.items()
+        if _could_count(values)
+        or ranks[name] == Likeness.PLAIN
+        or (ranks[name] == Likeness.CLEAR and _has_digits(table, name))
+    ]
     if not likely:
         return _only_figure(table, ids)
     best = min(likely, key=ranks.__getitem__)
@@ -159,7 +165,7 @@ def _only_figure(table: Table, ids: list[str]) -> tuple[str, list[Note]]:
     figures = read_figures(table, ids)
     if len(figures.columns) == 1 and table.shapes is None:
         ((name, values),) = figures.items()
-        if likeness(name) != Likeness.PART and _could_count(values, Likeness.SILENT):
+        if likeness(name) != Likeness.PART and _could_count(values):
             message = (
                 f"{quote(name)}, the only column of figures in {table.name}, was taken as the "
                 "population. If it is not, give a table that has one."
@@ -182,10 +188,14 @@ def _doubts(chosen: str, table: Table, others: list[str]) -> list[Note]:
     return [Note("guessed", message, "warning")]
 
 
-def _could_count(values: pd.Series | None, rank: Likeness) -> bool:
+def _has_digits(table: Table, name: str) -> bool:
+    return bool(as_text(table.rows[name]).str.match(r"\d").any())
+
+
+def _could_count(values: pd.Series | None) -> bool:
     """Under a doubtful name, shares and the ranks from 1 to n are not counts."""
-    if values is None or rank <= Likeness.CLEAR:
-        return values is not None
+    if values is None:
+        return False
     are_shares = values.max() <= 1 or abs(values.sum() - 100) < 1
     are_ranks = len(values) > 3 and np.array_equal(np.sort(values), np.arange(len(values)) + 1)
     return not (are_ranks or (are_shares and (values % 1 > 0).any()))
