@@ -31,7 +31,9 @@ def opened():
 
 
 def give(editor, unit, district):
-    editor.edit("giving", lambda work: work.assigned(work.units.ids == unit, district))
+    editor.edit(
+        editor.history.step, "giving", lambda work: work.assigned(work.units.ids == unit, district)
+    )
 
 
 def test_an_edit_after_an_undo_drops_what_could_be_redone(editor):
@@ -45,6 +47,13 @@ def test_an_edit_after_an_undo_drops_what_could_be_redone(editor):
 def test_a_refused_edit_says_why_and_adds_no_step(editor):
     give(editor, "r05c01", 2)
     assert "locked" in editor.refusal and editor.history.untouched
+
+
+def test_an_edit_from_a_tab_that_shows_an_earlier_plan_is_refused(editor):
+    shown = editor.history.step
+    give(editor, "r00c03", 2)
+    editor.edit(shown, "renaming", lambda work: work.renamed(["1", "2", "3"]))
+    assert "changed meanwhile" in editor.refusal and editor.history.work.names[0] == "West"
 
 
 def test_only_unsaved_edits_hold_up_a_new_beginning(editor):

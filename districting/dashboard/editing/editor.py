@@ -133,8 +133,11 @@ class Editor:
     def answer(self, discard: bool) -> None:
         self.asked, self.beginning = None, self.asked if discard else None
 
-    def edit(self, title: str, change: Callable[[Work], Work]) -> None:
-        assert self.history is not None
+    def edit(self, shown: Step, title: str, change: Callable[[Work], Work]) -> None:
+        """`shown` is the step that the visitor was looking at."""
+        if self.history is None or self.history.step is not shown:
+            self.refusal = "The plan had changed meanwhile, so nothing was done. Try it again."
+            return
         try:
             self.history.add(Step(change(self.history.work), title))
         except InputError as error:
@@ -143,8 +146,8 @@ class Editor:
             self.refusal = None
 
     def move(self, steps: int) -> None:
-        assert self.history is not None
-        self.history.move(steps)
+        if self.history is not None:
+            self.history.move(steps)
         self.refusal = None
 
 

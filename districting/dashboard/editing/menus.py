@@ -15,7 +15,6 @@ from districting.dashboard.text import plain
 from districting.dashboard.views import downloads, progress
 from districting.data.work import SUFFIX, work_bytes
 from districting.export.palette import LIGHT
-from districting.model.work import Work
 from districting.pipeline.editing import LONGEST_NAME, renamed, renumbered, score_work
 
 PURPOSE = "edit-export"
@@ -71,10 +70,12 @@ def _kept(purpose: str, contents: dict[str, bytes]) -> tuple[Path, ...]:
     return session.visitor().files[purpose]
 
 
-def show_names(editor: Editor, work: Work) -> None:
+def show_names(editor: Editor, history: History) -> None:
+    work, edit = history.work, partial(editor.edit, history.step)
+
     def rename() -> None:
         district, name = st.session_state[key], st.session_state["new-name"]
-        editor.edit("the new name", lambda work: renamed(work, district, name))
+        edit("the new name", lambda work: renamed(work, district, name))
 
     key = f"renamed--{hash(work.names)}"
     with st.popover("Names", icon=":material/label:"), st.container(width=340, gap="xsmall"):
@@ -89,7 +90,7 @@ def show_names(editor: Editor, work: Work) -> None:
             "Renumber from north-west to south-east",
             type="tertiary",
             icon=":material/format_list_numbered:",
-            on_click=editor.edit,
+            on_click=edit,
             args=("the new numbers", renumbered),
         )
 

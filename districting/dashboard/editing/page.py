@@ -49,8 +49,16 @@ def show() -> None:
                 scene_of(history, window.theme),
                 partial(selection.clicked, editor, history),
             )
+            scene.borders = st.session_state.get("unit-lines", False)
             show_map("edit", scene, (width, height), "Map of the edited plan", click)
-            show_legend(scene.legend)
+            with st.container(horizontal=True, vertical_alignment="center"):
+                show_legend(scene.legend)
+                if scene.canvas.has_shapes:
+                    st.toggle(
+                        f"{history.source.unit_names[0].capitalize()} lines", key="unit-lines"
+                    )
+            for note in history.work.start.notes:
+                st.caption(f":material/info: {message(note)}")
         with st.container(gap="xsmall", width="stretch", key="edit-panel"):
             with st.container(border=True, gap="xxsmall", key="verdict"):
                 panel.show_verdict(editor, history)
@@ -127,10 +135,8 @@ def _show_notices(editor: Editor, history: History) -> None:
             has = counted(len(work.names), "district")
             st.markdown(f"This plan has {has}, and the sidebar asks for {k:,}.", width="stretch")
             st.button("Reset the sidebar", on_click=show_in_sidebar, args=(history,))
-            change = f"the change to k = {k}", partial(with_district_count, k=k)
+            change = history.step, f"the change to k = {k}", partial(with_district_count, k=k)
             st.button(f"Change the plan to {k:,}", on_click=editor.edit, args=change)
-    elif history.untouched and work.start.notes:
-        st.caption(message(" ".join(work.start.notes)))
 
 
 def _show_tools(editor: Editor, history: History) -> None:
@@ -147,4 +153,4 @@ def _show_tools(editor: Editor, history: History) -> None:
                 on_click=editor.move,
                 args=(steps,),
             )
-        menus.show_names(editor, history.work)
+        menus.show_names(editor, history)

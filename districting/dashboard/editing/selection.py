@@ -28,6 +28,7 @@ def show_tools(editor: Editor, history: History) -> None:
     extents = list(dict.fromkeys(e for e in extents if e != "County" or counties is not None))
     if editor.extent not in extents:
         editor.extent = extents[0]
+    st.markdown(":gray[Select]")
     controlled(
         st.segmented_control,
         "A click selects",
@@ -46,7 +47,7 @@ def show_tools(editor: Editor, history: History) -> None:
         placeholder="Find a county or ID" if counties else "Type a unit's ID",
         accept_new_options=True,
         label_visibility="collapsed",
-        width=210,
+        width=180,
         on_change=partial(_find, editor, history),
     )
 
@@ -96,7 +97,8 @@ def show_selection(editor: Editor, history: History) -> None:
         st.button("Clear", type="tertiary", on_click=history.clear_selection)
 
     def act(label: str, title: str, change: Callable[[Work], Work], **style: Any) -> None:
-        st.button(label, key=label.lower(), on_click=editor.edit, args=(title, change), **style)
+        edit = partial(editor.edit, history.step, title, change)
+        st.button(label, key=label.lower(), on_click=edit, **style)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         likeliest = _likeliest_district(work, chosen)
