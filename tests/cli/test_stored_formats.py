@@ -1,4 +1,4 @@
-"""Files that the first release saved. Every later one must open them, so never make them again."""
+"""Files in each stored format. Every later release must open them, so never make them again."""
 
 import json
 import shutil
@@ -8,8 +8,10 @@ import pandas as pd
 import pytest
 
 import districting
+from districting.export.record import read_record
 
 SAVED = Path(__file__).parents[1] / "fixtures" / "plan-v1"
+RULED = SAVED.with_name("plan-v2")
 SUMMARY = json.loads((SAVED / "summary.json").read_text())
 
 
@@ -35,3 +37,13 @@ def test_the_summary_is_understood_and_keeps_its_keys(run):
     assert run("solve --sample boston -k 2 --out out").status == 0
     assert not Path("out/districts.gpkg").exists()
     assert set(json.loads(Path("out/summary.json").read_text())) >= set(SUMMARY)
+
+
+def test_a_record_with_rules_and_locks_opens_whole():
+    record = read_record(RULED / "record.json")
+    assert (record.parameters.splits, record.parameters.smooth) == ("few", 0.5)
+    scored = districting.score(record.load(), RULED / "assignment.csv", epsilon=0.02)
+    assert scored.valid and record.difference(scored) is None
+    assert ((scored.plan.labels == 0) == (record.start.locks == 0)).all()
+    summary = json.loads((RULED / "summary.json").read_text())
+    assert scored.objective == pytest.approx(summary["objective"], rel=1e-9)

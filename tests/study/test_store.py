@@ -18,6 +18,13 @@ def test_version_1_is_still_read_and_still_resumes(saved_sweep, units):
     assert set(rows[0]) <= set(COLUMNS)
 
 
+def test_version_2_is_still_read_and_still_resumes(saved_sweep, units):
+    rows = read_trials(saved_sweep.parents[1] / "sweep-v2")
+    assert [row["version"] for row in rows] == [2, 2, 1, 2]
+    assert all(Trial(units, parameters_of(row)).id == row["trial"] for row in rows)
+    assert all(set(row) <= set(COLUMNS) for row in rows)
+
+
 def test_pandas_reads_the_file_as_it_is(saved_sweep):
     frame, rows = pd.read_json(saved_sweep, lines=True), read_trials(saved_sweep)
     assert list(frame["trial"]) == [row["trial"] for row in rows]
