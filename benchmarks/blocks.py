@@ -1,10 +1,12 @@
 """Districts equal to one person: `python -m benchmarks.blocks [PLACE …]`.
 
 A place is a state, DC, DENVER or RI-2010. Each plan is set against the tract plan at ε = 0.5% under
-the same rule, on the same blocks. Delete results/blocks.csv to start afresh. SPEED among the places
-times the command for Rhode Island and Texas, or the one of them that is named.
+the same rule, on the same blocks. ANY or FEW among the places keeps to that rule for splits. Delete
+results/blocks.csv to start afresh. SPEED among the places times the command for Rhode Island and
+Texas, or the one of them that is named.
 """
 
+import functools
 import gzip
 import json
 import os
@@ -25,6 +27,7 @@ from districting.model.arrays import Ints
 
 REAL = {"DENVER": 11, "DC": 8, "RI-2010": 2}
 STAND_INS = ["RI", "NH", "ME", "MT", "ID", "HI", "WV", "NV", "UT", "CT", "TX"]
+RULES = ("any", "few")
 TRACT_EPSILON = 0.005
 MOST_OBJECTIVE, LEAST_POLSBY_POPPER = 1.015, 0.97
 USER_FILES = SHARED / "user-files"
@@ -49,6 +52,7 @@ def rhode_island_2010() -> tuple[Units, Path]:
     return load(path), path.with_suffix(".csv")
 
 
+@functools.lru_cache(1)
 def inputs(place: str) -> tuple[Units, Units, Path]:
     """The blocks, the tracts, and the file of blocks for the outside checker."""
     if place == "RI-2010":
@@ -72,36 +76,34 @@ def on_blocks(plan: Result, blocks: Units) -> Ints:
     return plan.plan.labels[tracts]
 
 
-def trials_of(place: str) -> list[Row]:
+def trial(case: Row) -> list[Row]:
+    place, splits = case["place"], case["rule"]
     blocks, tracts, path = inputs(place)
-    k, rows = REAL.get(place) or blocks.default_k, []
-    files = path, path if path.suffix == ".zip" else None
-    for splits in ("any", "few"):
-        try:
-            result = solve(blocks, k, max_range=1, splits=splits)
-        except NoPlanError as failure:
-            result = failure.closest
-        tract_plan = solve(tracts, k, epsilon=TRACT_EPSILON, splits=splits)
-        ours, theirs = (
-            stand_ins.outside_check(blocks.ids, labels, *files, TRACT_EPSILON)
-            for labels in (result.plan.labels, on_blocks(tract_plan, blocks))
-        )
-        shapes = [report["mean_polsby_popper"] or np.nan for report in (ours, theirs)]
-        rows.append(
-            {
-                "place": place,
-                "blocks": "real" if place in REAL else "stand-in",
-                "k": k,
-                "rule": splits,
-                "valid": result.valid and ours["valid"] and ours["range_people"] <= 1,
-                "range": int(ours["range_people"]),
-                "splits": ours["county_splits"],
-                "tract splits": theirs["county_splits"],
-                "objective": ours["objective"] / theirs["objective"],
-                "Polsby-Popper": shapes[0] / shapes[1],
-            }
-        )
-    return rows
+    k, began = REAL.get(place) or blocks.default_k, time.process_time()
+    try:
+        result = solve(blocks, k, max_range=1, splits=splits)
+    except NoPlanError as failure:
+        result = failure.closest
+    seconds = time.process_time() - began
+    tract_plan = solve(tracts, k, epsilon=TRACT_EPSILON, splits=splits)
+    plans = result.plan.labels, on_blocks(tract_plan, blocks)
+    ours, theirs = (stand_ins.outside_check(blocks.ids, p, path, TRACT_EPSILON) for p in plans)
+    valid, shapes = result.valid and ours["valid"] and ours["range_people"] <= 1, [np.nan] * 2
+    if blocks.shapes is not None:
+        valid = valid and stand_ins.is_contiguous(blocks.ids, plans[0], path)
+        shapes = [stand_ins.mean_polsby_popper(blocks.ids, plan, path) for plan in plans]
+    figures = {
+        "blocks": "real" if place in REAL else "stand-in",
+        "k": k,
+        "valid": valid,
+        "range": int(ours["range_people"]),
+        "splits": ours["county_splits"],
+        "tract splits": theirs["county_splits"],
+        "objective": ours["objective"] / theirs["objective"],
+        "Polsby-Popper": shapes[0] / shapes[1],
+        "CPU s": seconds,
+    }
+    return [case | figures]
 
 
 def timed(state: str) -> Row:
@@ -125,8 +127,11 @@ def main() -> None:
         states = harness.chosen(["RI", "TX"]) or ["RI", "TX"]
         harness.show("The command", harness.collect("blocks_speed", map(timed, states)))
         return
-    places = [word.upper() for word in sys.argv[1:]] or [*REAL, *STAND_INS]
-    rows = stand_ins.resumed("blocks", trials_of, places)
+    words = [word.lower() for word in sys.argv[1:]]
+    places = [word.upper() for word in words if word not in RULES] or [*REAL, *STAND_INS]
+    rules = [rule for rule in RULES if rule in words] or RULES
+    cases = [{"place": place, "rule": rule} for place in places for rule in rules]
+    rows = stand_ins.resumed("blocks", trial, cases)
     few, ratios = rows[rows.rule == "few"], ["objective", "Polsby-Popper"]
     excused = (rows.rule == "few") & (rows.splits > rows["tract splits"])
     dear = (rows.objective > MOST_OBJECTIVE) | (rows["Polsby-Popper"] < LEAST_POLSBY_POPPER)

@@ -1,52 +1,70 @@
 """A plan for each of the 99 state chambers: `python -m benchmarks.chambers [STATE …]`.
 
-Tracts are tried first, and stand-in blocks where they fail. Delete results/chambers.csv to start
-afresh.
+Tracts are tried first, and stand-in blocks where they fail. The plan with few splits is drawn next,
+on the same level, and its seconds leave out the stages that the two plans share. Delete
+results/chambers.csv to start afresh.
 """
 
-import contextlib
 import functools
-from collections.abc import Callable
+import time
 
 from benchmarks import harness, stand_ins
 from benchmarks.harness import Row
-from districting import InputError, NoPlanError, Parameters, Units, load
+from districting import InputError, NoPlanError, Units, load
+from districting.model.parameters import Parameters
 from districting.pipeline.solving import draw
 
 EPSILON = 0.05
+LEVELS = ("tract", "block")
 
 
-def trial(state: str, units_at: Callable[[str], Units], parameters: Parameters) -> Row:
-    for level in ("tract", "block"):
-        files = (
+@functools.lru_cache(len(LEVELS))
+def units_of(state: str, level: str) -> Units:
+    if level == "block":
+        stand_ins.block_file(state)
+    return load(state=state, data="census2020", level=level)
+
+
+@functools.cache  # Some states' two chambers have the same k.
+def trial(state: str, k: int, splits: str, levels: tuple[str, ...]) -> Row:
+    """On the first of the levels that gives a plan."""
+    seconds = 0.0
+    for level in levels:
+        units, began = units_of(state, level), time.process_time()
+        try:  # Unlike `solve`, `draw` looks for no cure if it fails.
+            result = draw(units, Parameters(k, epsilon=EPSILON, splits=splits))
+        except (InputError, NoPlanError):
+            continue
+        finally:
+            seconds += time.process_time() - began
+        people, shapes = (
             stand_ins.tract_files(state) if level == "tract" else [stand_ins.block_file(state)] * 2
         )
-        units = units_at(level)
-        with contextlib.suppress(InputError, NoPlanError):
-            result = draw(units, parameters)  # Unlike `solve`, it looks for no cure if it fails.
-            report = stand_ins.outside_check(units.ids, result.plan.labels, *files, EPSILON)
-            valid = result.valid and report["valid"] and report["districts"] == parameters.k
-            return {"level": level, "valid": valid, "splits": report["county_splits"]}
-    return {"level": "none", "valid": False, "splits": None}
+        report = stand_ins.outside_check(units.ids, result.plan.labels, people, EPSILON)
+        valid = result.valid and report["valid"] and report["districts"] == k
+        valid = valid and stand_ins.is_contiguous(units.ids, result.plan.labels, shapes)
+        return {"level": level, "valid": valid, "splits": report["county_splits"], "CPU s": seconds}
+    return {"level": "none", "valid": False, "splits": None, "CPU s": seconds}
 
 
-def trials_of(state: str) -> list[Row]:
-    chambers = harness.reference("legislature_splits")
-    assert chambers is not None
-    units_at = functools.cache(lambda level: load(state=state, data="census2020", level=level))
-    return [
-        {"place": state, "chamber": chamber.chamber, "k": chamber.k, "rule": splits}
-        | trial(state, units_at, Parameters(chamber.k, epsilon=EPSILON, splits=splits))
-        | {"enacted": chamber.enacted_splits}
-        for chamber in chambers[chambers.state == state].itertuples()
-        for splits in ("any", "few")
-    ]
+def trials_of(chamber: Row) -> list[Row]:
+    state, k = chamber["place"], chamber["k"]
+    plain = trial(state, k, "any", LEVELS)
+    few = trial(state, k, "few", LEVELS if plain["level"] == "tract" else LEVELS[1:])
+    return [chamber | {"rule": "any"} | plain, chamber | {"rule": "few"} | few]
 
 
 def main() -> None:
     stand_ins.prepare()
-    rows = stand_ins.resumed("chambers", trials_of, harness.chosen(harness.FIFTY))
-    counts = rows.groupby(["rule", "level"]).valid.agg(chambers="size", valid="sum")
+    chambers = harness.reference("legislature_splits")
+    assert chambers is not None
+    chambers = chambers[chambers.state.isin(harness.chosen(harness.FIFTY))].sort_values("state")
+    chambers = chambers.rename(columns={"state": "place", "enacted_splits": "enacted"})
+    cases = chambers[["place", "chamber", "k", "enacted"]].to_dict("records")
+    rows = stand_ins.resumed("chambers", trials_of, cases)
+    counts = rows.groupby(["rule", "level"]).agg(
+        chambers=("valid", "size"), valid=("valid", "sum"), **{"median CPU s": ("CPU s", "median")}
+    )
     harness.show("Valid plans at ε = 5%", counts.reset_index())
     few = rows[rows.rule == "few"]
     within, tree = few.splits <= few.enacted, few.splits < few.k

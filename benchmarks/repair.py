@@ -1,10 +1,9 @@
 """People moved by `--least-change`, beside the min-cost flow: `python -m benchmarks.repair [RI]`.
 
 It rebalances the pre-2021 senates on 2020 blocks, and plans of tracts after random growth.
-DISTRICTING_BLOCKS_URL names a Census mirror with the blocks, if the usual one lacks any.
+The blocks have real IDs and people, and made-up outlines.
 """
 
-import os
 import time
 from collections.abc import Iterator
 from dataclasses import replace
@@ -13,9 +12,9 @@ import numpy as np
 import pandas as pd
 from scipy.optimize import linprog
 
-from benchmarks import harness
+from benchmarks import harness, stand_ins
 from benchmarks.harness import Row
-from districting import DistrictingError, Result, Units, load, solve
+from districting import Result, Units, load, solve
 from districting.data.census.states import find_state
 from districting.geometry.colouring import touching
 from districting.geometry.islands import land_masses
@@ -31,22 +30,18 @@ ALLOWED_TIMES_FLOW, ALLOWED_SHARE = 1.25, 0.0005
 
 
 def main() -> None:
-    harness.prepare()
+    stand_ins.prepare()
     rows = (row for state in harness.chosen(TRACT_STATES) for row in tracts(state))
     harness.show("Tracts, out of balance at random", harness.collect("repair-tracts", rows))
-    if mirror := os.environ.get("DISTRICTING_BLOCKS_URL"):
-        os.environ["DISTRICTING_CENSUS_URL"] = mirror
-    rows = (row for state in harness.chosen(SENATES) for row in senate(state))
+    rows = (senate(state) for state in harness.chosen(SENATES))
     harness.show("Pre-2021 senates, on blocks", harness.collect("repair-senates", rows))
 
 
-def senate(state: str) -> Iterator[Row]:
-    name = f"{find_state(state).fips}_{state}_SLDU_pre2021.csv.gz"
-    try:
-        units, plan = load(state=state, level="block"), harness.SHARED / "blocks" / name
-        yield repaired(state, units, pd.read_csv(plan, dtype=str), SENATE_EPSILON)
-    except (DistrictingError, FileNotFoundError) as error:
-        print(f"{state} was left out: {error}")
+def senate(state: str) -> Row:
+    stand_ins.block_file(state)
+    plan = harness.SHARED / f"blocks/{find_state(state).fips}_{state}_SLDU_pre2021.csv.gz"
+    units = load(state=state, level="block")
+    return repaired(state, units, pd.read_csv(plan, dtype=str), SENATE_EPSILON)
 
 
 def tracts(state: str) -> Iterator[Row]:
@@ -59,21 +54,32 @@ def tracts(state: str) -> Iterator[Row]:
 
 
 def repaired(case: str, units: Units, start: pd.DataFrame | Result, epsilon: float) -> Row:
-    began = time.perf_counter()
+    began = time.process_time()
     result = solve(units, start=start, least_change=True, epsilon=epsilon)
-    seconds = time.perf_counter() - began
+    seconds = time.process_time() - began
     assert result.start is not None and result.people_moved is not None
     labels, moved = result.start.home, result.people_moved
     flow, strays = flow_needed(units, labels, result.parameters), stray_people(units, labels)
     allowed = ALLOWED_TIMES_FLOW * flow + ALLOWED_SHARE * units.total_population + strays
+    valid = result.valid and confirmed_outside(result)
     again = solve(units, start=result, least_change=True, epsilon=epsilon)
     figures = {"moved": moved, "flow": flow, "strays": strays, "allowed": allowed}
     return {
         "case": case,
         **{name: round(people) for name, people in figures.items()},
-        "met": result.valid and moved <= allowed and again.people_moved == 0,
-        "seconds": seconds,
+        "met": valid and moved <= allowed and again.people_moved == 0,
+        "CPU s": seconds,
     }
+
+
+def confirmed_outside(result: Result) -> bool:
+    """The outside checker reads the real populations, so of grown tracts it judges contiguity."""
+    units, labels, state = result.units, result.plan.labels, result.units.source["state"]
+    if units.source["level"] == "tract":
+        return stand_ins.is_contiguous(units.ids, labels, stand_ins.tract_files(state)[1])
+    path = stand_ins.block_file(state)
+    report = stand_ins.outside_check(units.ids, labels, path, result.parameters.epsilon)
+    return report["valid"] and stand_ins.is_contiguous(units.ids, labels, path)
 
 
 def flow_needed(units: Units, labels: Ints, parameters: Parameters) -> float:

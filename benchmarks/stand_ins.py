@@ -4,7 +4,9 @@ Real blocks are at hand for few places, so the real data's `tools/make_blocks.py
 demand. They go into the folder that DISTRICTING_STAND_INS names, beside links to the other files.
 """
 
-import json
+import functools
+import io
+import itertools
 import os
 import shutil
 import subprocess
@@ -14,11 +16,13 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
+import geopandas as gpd
 import pandas as pd
 
 from benchmarks import harness
 from benchmarks.harness import CHECKER, RESULTS, SHARED, Row
 from districting.data.census.states import find_state
+from districting.model.arrays import Ints
 
 MIRROR = Path(os.environ.get("DISTRICTING_STAND_INS") or RESULTS / "mirror").resolve()
 
@@ -53,28 +57,36 @@ def tract_files(state: str) -> tuple[Path, Path]:
     )
 
 
-def outside_check(
-    ids: Any, labels: Any, population: Path, boundaries: Path | None, epsilon: float
-) -> Row:
-    """The report of the checker that shares no code with the project."""
-    with tempfile.TemporaryDirectory() as folder:
-        assignment = Path(folder) / "assignment.csv"
-        pd.DataFrame({"GEOID": ids, "DISTRICT": labels + 1}).to_csv(assignment, index=False)
-        command = [sys.executable, CHECKER, assignment, population, "--epsilon", str(epsilon)]
-        command += ["--boundaries", boundaries] if boundaries else []
-        return json.loads(subprocess.run(command, stdout=subprocess.PIPE, check=False).stdout)
+def outside_check(ids: Any, labels: Ints, population: Path, epsilon: float) -> Row:
+    """The report of the checker that shares no code with the project, but for shapes."""
+    assignment = pd.DataFrame({"GEOID": ids, "DISTRICT": labels + 1}).to_csv(index=False)
+    return harness._checker().check(io.StringIO(assignment), population, epsilon=epsilon)
 
 
-def resumed(name: str, job: Callable[[str], list[Row]], places: Sequence[str]) -> pd.DataFrame:
-    """The rows of all places, with `job` run for those that results/NAME.csv does not have yet."""
-    path = RESULTS / f"{name}.csv"
+def is_contiguous(ids: Any, labels: Ints, boundaries: Path) -> bool:
+    """By the outside checker."""
+    return not harness._checker().broken_districts(_shapes(boundaries), pd.Series(labels, ids))
+
+
+def mean_polsby_popper(ids: Any, labels: Ints, blocks: Path) -> float:
+    """By the outside checker. Blocks tile exactly, so they are first merged the quick way."""
+    shapes = _shapes(blocks)
+    districts = shapes.dissolve(pd.Series(labels, ids)[shapes.index].to_numpy(), method="coverage")
+    return float(harness._checker().polsby_popper(districts, districts.index.to_series()).mean())
+
+
+@functools.lru_cache(1)
+def _shapes(path: Path) -> gpd.GeoDataFrame:
+    return harness._checker().read_shapes(path).set_index("GEOID")[["geometry"]]
+
+
+def resumed(name: str, job: Callable[[Row], list[Row]], cases: Sequence[Row]) -> pd.DataFrame:
+    """The rows of all the cases, with `job` run for those that results/NAME.csv lacks.
+
+    Each of a case's rows begins with the case's own fields.
+    """
+    path, fields = RESULTS / f"{name}.csv", list(cases[0])
     rows = pd.read_csv(path).to_dict("records") if path.exists() else []
-    done = {row["place"] for row in rows}
-    left = [place for place in places if place not in done]
-
-    def all_rows() -> Any:
-        yield from rows
-        yield from harness.side_by_side(job, left)
-
-    table = harness.collect(name, all_rows())
-    return table[table.place.isin(places)]
+    done = [{field: row[field] for field in fields} for row in rows]
+    new = harness.side_by_side(job, [case for case in cases if case not in done])
+    return harness.collect(name, itertools.chain(rows, new)).merge(pd.DataFrame(cases))
