@@ -14,6 +14,7 @@ from districting.model.parameters import Parameters
 from districting.model.units import Units
 from districting.pipeline.coarse import Coarse, coarser, neighbour_pairs
 from districting.pipeline.problem import pose
+from districting.scores.sums import by_district
 from districting.solver.blocks import balance
 from districting.solver.blocks.clusters import combinations, connected_parts, find_hosts
 from districting.solver.blocks.moves import Blocks, excess
@@ -50,7 +51,7 @@ def balance_borders(
         locked: The units that must not move. A district that has only those gains none either.
         home: Each unit's district in the starting plan, or -1, if moving people is to cost.
     """
-    loads = np.bincount(labels, units.population, parameters.k)
+    loads = by_district(labels, units.population, parameters.k)
     if parameters.k == 1 or (
         parameters.max_range is not None and np.ptp(loads) <= parameters.max_range
     ):

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.spatial import KDTree
 
 from districting.data.census.levels import ID_DIGITS, level_of
@@ -37,6 +39,12 @@ class Coarse:
 
     def lift(self, labels: Ints) -> Ints:
         return labels if self.parents is None else labels[self.parents]
+
+    def restrict(self, values: NDArray[Any]) -> NDArray[Any]:
+        """Each larger unit's value, where all its units have the same."""
+        if self.parents is None:
+            return values
+        return values[np.unique(self.parents, return_index=True)[1]]
 
 
 def coarser(units: Units, parameters: Parameters, groupings: Sequence[Grouping]) -> Coarse:

@@ -1,14 +1,11 @@
 """The stages that solve a small problem exactly, and enumerate where the search did not balance."""
 
-import math
 from dataclasses import replace
 
-from districting.pipeline.problem import instance_for, pose, pose_for_bound
+from districting.pipeline.problem import allowed_range, instance_for, pose, pose_for_bound
 from districting.pipeline.run import Run, stage
 from districting.solver.exact import EXACT_UNITS, search_exactly
 from districting.solver.runtime.control import Control
-
-_ROUNDING = 5e-13  # Of a district. A range may be over by this, which the check also allows.
 
 
 def _is_needed(run: Run, *, optimise: bool) -> bool:
@@ -20,11 +17,10 @@ def _is_needed(run: Run, *, optimise: bool) -> bool:
 def _enumerate(run: Run, control: Control) -> Run:
     assert run.labels is not None
     units, parameters = run.units, run.parameters
-    max_range = math.inf if parameters.max_range is None else parameters.max_range
     labels, none_exists = search_exactly(
         instance_for(units, pose(units, parameters)),
         pose_for_bound(units, parameters),
-        max_range + _ROUNDING * units.total_population / parameters.k,
+        allowed_range(units, parameters),
         run.labels,
         parameters.seed,
         control,

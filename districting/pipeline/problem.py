@@ -1,5 +1,7 @@
 """From units and parameters to the problem that the stages solve, refusing what cannot be done."""
 
+import math
+
 import numpy as np
 
 from districting.data.groupings import find_groupings
@@ -19,6 +21,7 @@ MAX_UNITS_DRAWN = 150_000  # More are gathered into larger units first, and get 
 MAX_DISTRICTS = 1_000
 MAX_UNITS_TIMES_DISTRICTS = 50_000_000  # The assignment holds a cost for each pair.
 _ROUNDING = 2e-13  # A district exactly on the band's edge is inside it, as the check agrees.
+_RANGE_ROUNDING = 5e-13  # Of a district. A range may be over by this, which the check also allows.
 
 
 def pose(units: Units, parameters: Parameters) -> Problem:
@@ -29,6 +32,12 @@ def pose(units: Units, parameters: Parameters) -> Problem:
 def pose_for_bound(units: Units, parameters: Parameters) -> Problem:
     """The problem that is bounded. Every balanced plan is a solution of it."""
     return _within(parameters.outer_band(units.total_population), units, parameters)
+
+
+def allowed_range(units: Units, parameters: Parameters) -> float:
+    if parameters.max_range is None:
+        return math.inf
+    return parameters.max_range + _RANGE_ROUNDING * units.total_population / parameters.k
 
 
 def _within(band: tuple[float, float], units: Units, parameters: Parameters) -> Problem:

@@ -18,6 +18,7 @@ from districting.model.parameters import (
     DEFAULT_EPSILON,
     DEFAULT_KEEP_WHOLE,
     Parameters,
+    checked,
 )
 from districting.model.progress import OnProgress
 from districting.model.stages import Stages
@@ -62,11 +63,11 @@ def score(
     if isinstance(plan, EnactedPlan):
         labels, names, report = plan.labels, plan.names, plan.report
     else:
-        columns = {"id_column": id_column, "district_column": district_column}
-        labels, names, report = read_plan(plan, units, **columns, sheet=sheet, k=k)
-    parameters = Parameters(
-        len(names) if k is None else k, alpha, epsilon, keep_whole=keep_whole, max_range=max_range
-    )
+        labels, names, report = read_plan(
+            plan, units, id_column=id_column, district_column=district_column, sheet=sheet, k=k
+        )
+    k, whole = len(names) if k is None else k, checked("keep_whole", keep_whole)
+    parameters = Parameters(k, alpha, epsilon, keep_whole=whole, max_range=max_range)
     require_within_limits(units, parameters.k)
     groupings = groupings_for(units, parameters, progress)
     warm_up(progress, stop)

@@ -3,8 +3,6 @@
 import time
 from dataclasses import replace
 
-import numpy as np
-
 from districting.geometry.group_links import with_group_links
 from districting.model.arrays import Ints
 from districting.model.grouping import Grouping
@@ -68,22 +66,37 @@ def repair(run: Run, control: Control) -> Run:
     return replace(run, labels=labels)
 
 
+@stage(
+    "repair",
+    "Redrawing the districts that have no locks",
+    when=lambda run: run.start and not run.parameters.least_change,
+)
+def redraw(run: Run, control: Control) -> Run:
+    """The repaired plan is kept if it is balanced and the redrawn one cannot be made so."""
+    assert run.start and run.labels is not None
+    coarse = _coarser_along_borders(run, run.labels, run.start)
+    labels = starting.redraw(
+        coarse.units, coarse.parameters, run.start, coarse.restrict(run.labels), control
+    )
+    redrawn = replace(run, labels=coarse.lift(labels))
+    if not run.is_balanced or redrawn.is_balanced:
+        return redrawn
+    redrawn = _equalised(redrawn, control.quiet())
+    return redrawn if redrawn.is_balanced else run
+
+
 @stage("rules", "Applying the rules", when=lambda run: run.parameters.has_rules)
 def apply_rules(run: Run, control: Control) -> Run:
     assert run.labels is not None
     coarse = run.coarse if run.start is None else _coarser_along_borders(run, run.labels, run.start)
-    # Each coarse unit is in one district and is locked or not, so any of its units stands for it.
-    members = (
-        slice(None) if coarse.parents is None else np.unique(coarse.parents, return_index=True)[1]
-    )
     labels = rules.apply_rules(
         coarse.units,
         coarse.parameters,
         coarse.groupings[: len(run.kept_whole)],
-        run.labels[members],
+        coarse.restrict(run.labels),
         control,
-        locked=None if run.locked is None else run.locked[members],
-        home=None if run.home is None else run.home[members],
+        locked=None if run.locked is None else coarse.restrict(run.locked),
+        home=None if run.home is None else coarse.restrict(run.home),
     )
     before = BeforeRules(
         run.labels, centres_and_objective(run.units, run.parameters, run.labels)[1]
@@ -103,8 +116,7 @@ def _needs_equalising(run: Run) -> bool:
     return not run.is_balanced if run.start else blocks.needs_balancing(run.coarse, run.parameters)
 
 
-@stage("blocks", "Equalising along the borders", when=_needs_equalising)
-def equalise(run: Run, control: Control) -> Run:
+def _equalised(run: Run, control: Control) -> Run:
     assert run.labels is not None
     labels = blocks.balance_borders(
         run.units,
@@ -116,6 +128,9 @@ def equalise(run: Run, control: Control) -> Run:
         home=run.home,
     )
     return replace(run, labels=labels, failure=None)
+
+
+equalise = stage("blocks", "Equalising along the borders", when=_needs_equalising)(_equalised)
 
 
 def keep_names(run: Run) -> Run:

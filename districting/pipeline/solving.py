@@ -129,6 +129,7 @@ def draw(
     run = search.refine(run)
     run = exact.within_epsilon(run)
     run = search.repair(run)
+    run = search.redraw(run)
     run = search.apply_rules(run)
     run = search.equalise(run)
     run = exact.within_range(run)

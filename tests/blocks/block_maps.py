@@ -1,5 +1,7 @@
 """An invented state of square blocks, with Census IDs."""
 
+from dataclasses import replace
+
 import geopandas as gpd
 import numpy as np
 import shapely
@@ -33,6 +35,10 @@ def block_frame(seed=0):
 
 def block_units(seed=0):
     return load(block_frame(seed))
+
+
+def as_block_level(units):
+    return replace(units, source={"level": "block"})
 
 
 def cells(units):

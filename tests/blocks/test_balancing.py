@@ -8,7 +8,14 @@ from districting.data.groupings import find_groupings
 from districting.model.parameters import Parameters
 from districting.pipeline.blocks import balance_borders, coarser
 from districting.solver.runtime.control import Control
-from tests.blocks.block_maps import are_whole, block_frame, cells, county_splits, loads
+from tests.blocks.block_maps import (
+    are_whole,
+    as_block_level,
+    block_frame,
+    cells,
+    county_splits,
+    loads,
+)
 from tests.maps import grid
 
 
@@ -21,10 +28,6 @@ def balanced(units, labels, groupings=(), locked=None, home=None, **options):
 
 def stripes(units, *borders):
     return np.searchsorted(borders, cells(units)[1], "right")
-
-
-def as_block_level(units):
-    return replace(units, source={"level": "block"})
 
 
 @pytest.mark.parametrize("k", [2, 5])

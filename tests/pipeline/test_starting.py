@@ -140,3 +140,11 @@ def test_random_locks_are_kept_and_only_valid_plans_are_returned(seed):
             own = (assignment == name).to_numpy()
             assert abs(units.population[own].sum() * k / units.total_population - 1) < 0.05 + 1e-9
             assert connected_components(borders[own][:, own])[0] == len(set(masses[own]))
+
+
+@pytest.mark.parametrize("tolerance", [{"epsilon": 0.001}, {"max_range": 0}])
+def test_wards_that_fit_together_in_one_way_only_are_repaired_to_it(tolerance):
+    units = grid([[157, 243, 351, 249], [409, 302, 193, 96], [111, 222, 333, 334]])
+    columns, lock = strips(units, "ABBC"), {"r00c00": "B", "r02c00": "C"}
+    result = least(units, columns, lock=lock, **tolerance)
+    assert result.valid and "".join(result.assignment) == "BBBBAAAACCCC"

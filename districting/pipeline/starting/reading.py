@@ -115,8 +115,8 @@ def _with_locks(units: Units, start: Start, lock: Any, k: int) -> Start:
         raise InputError(f"{cause} Correct the locks' districts, or use k = {needed}.")
     start = start.among((*start.names, *new))
     locks = relabelled(labels, names, start.names)
-    note = f"Locked {counted(int((locks != FREE).sum()), 'unit')}."
-    return _adding(units, start, locks, start.locked_districts, note)
+    count = counted(int((locks != FREE).sum()), "unit")
+    return _adding(units, start, locks, start.locked_districts, f"Locked {count}.")
 
 
 def _with_locked_district(units: Units, start: Start, name: str) -> Start:

@@ -9,11 +9,13 @@ from districting.model.errors import NoPlanError
 from districting.model.parameters import Parameters
 from districting.model.start import Start
 from districting.model.units import Units
-from districting.pipeline.problem import instance_for, pose
+from districting.pipeline.problem import allowed_range, instance_for, pose, pose_for_bound
 from districting.pipeline.starting.graph import border_matrix, island_links
 from districting.pipeline.starting.locks import enclosed, named_units
 from districting.scores.comparison import shared_people
 from districting.scores.validity import check
+from districting.solver.exact import search_with_locks
+from districting.solver.exact.subsets import MAX_UNITS
 from districting.solver.refine import improve_in_epochs
 from districting.solver.refine.neighbourhoods import extract
 from districting.solver.repair import least_change
@@ -37,8 +39,6 @@ def repair(
 ) -> Ints:
     """Contiguous districts that keep the locks, in balance or else the closest that was found.
 
-    Without `least_change`, the districts that have no locks are then redrawn for the objective.
-
     Args:
         drawn: For locks with no starting plan, a plan that was drawn without them.
     """
@@ -54,10 +54,8 @@ def repair(
             # A district may have left its land mass by one link and come back by another.
             if check(units, repaired, start.names, parameters, by_land_mass=True).contiguous:
                 break
-        labels = repaired
-    if parameters.least_change:
-        return labels
-    return _redrawn(units, parameters, start, labels, control)
+        return repaired
+    return labels
 
 
 def _posed(
@@ -92,22 +90,47 @@ def _search(
         ) from None
     sliding = parameters.max_range is not None
     labels = least_change(problem, labels, parameters.seed, control, sliding=sliding)
-    if parameters.least_change and not sliding and problem.excess(labels).any():
+    if check(units, labels, start.names, parameters, judge_contiguity=False).balanced:
+        return labels
+    if len(units) <= MAX_UNITS:
+        found = _enumerated(units, parameters, start, control.quiet())
+        if found is not None:
+            return found if sliding else least_change(problem, found, parameters.seed, control)
+    if parameters.least_change and not sliding and len(units) <= _MOST_UNITS_REDRAWN:
         # Where units are large, only other shapes may fit. People then go home where they can.
-        redrawn = _redrawn(units, parameters, start, labels, control.quiet())
+        redrawn = redraw(units, parameters, start, labels, control.quiet())
+        redrawn = keep_names(units, start, redrawn)
         whole = check(units, redrawn, start.names, parameters).contiguous is not False
         if whole and not problem.excess(redrawn).any():
             return least_change(problem, redrawn, parameters.seed, control.quiet())
     return labels
 
 
-def _redrawn(
+def _enumerated(
+    units: Units, parameters: Parameters, start: Start, control: Control
+) -> Ints | None:
+    """Any valid plan of a few units. Locks may leave only shapes that are far from the start's."""
+    k, problem = parameters.k, pose_for_bound(units, parameters)
+    together = start.locked[:, None] & (start.locks[:, None] == start.locks)
+    closed = np.isin(start.locks, start.locked_districts)
+    apart = start.locked[:, None] & (start.locked | closed[:, None]) & ~together
+    found = search_with_locks(
+        instance_for(units, problem), together, apart, allowed_range(units, parameters), control
+    )
+    if found is None:
+        return None
+    holds = shared_people(found, k, start.locks, k, np.ones(len(units)))
+    return keep_names(units, start, linear_sum_assignment(holds, maximize=True)[1][found])
+
+
+def redraw(
     units: Units, parameters: Parameters, start: Start, labels: Ints, control: Control
 ) -> Ints:
-    """The districts that have no locks, improved by the search that draws a plan from nothing."""
-    free = np.setdiff1d(np.arange(parameters.k), start.locks)
-    too_many = np.isin(labels, free).sum() > _MOST_UNITS_REDRAWN
-    if len(free) < 2 or too_many or parameters.max_range is not None:
+    """The districts that have no locks, improved by the search that draws a plan from nothing.
+
+    The units may be larger than the start's own.
+    """
+    if len(free := free_districts(start)) < 2:
         return labels
     instance = instance_for(units, pose(units, parameters))
     whole = instance.with_best_centres(labels, np.zeros(parameters.k))
@@ -116,13 +139,17 @@ def _redrawn(
     redrawn[members] = free[
         improve_in_epochs(part, solution, False, parameters.seed, control).labels
     ]
-    return keep_names(units, start, redrawn)
+    return redrawn
+
+
+def free_districts(start: Start) -> Ints:
+    """Those that have no locks."""
+    return np.setdiff1d(np.arange(len(start.names)), start.locks)
 
 
 def keep_names(units: Units, start: Start, labels: Ints) -> Ints:
     """Name the districts that have no locks so that the most people keep their district's name."""
-    k, home = len(start.names), start.home
-    free = np.setdiff1d(np.arange(k), start.locks)
+    k, home, free = len(start.names), start.home, free_districts(start)
     shared = shared_people(labels, k, home, k, units.population)
     shared += 1e-6 * np.eye(k)  # In a tie, a district keeps the name that it has.
     renamed = np.append(np.arange(k), -1)

@@ -51,7 +51,7 @@ def permit(blocks: Blocks, labels: Ints, share: float, margin: float) -> Bools:
     ample = _AMPLE_BLOCKS * problem.population.mean()
     costs = 1 + k * splits[cells, targets] * (1 + _SPARSE_COST * ample / (ample + frontage))
     donors, donor_of = np.unique(gates // k, return_inverse=True)
-    capacities = share * np.bincount(pieces, movable)[donors]
+    capacities = (share * np.bincount(pieces, movable)[donors]).astype(np.float64)
     loads = loads_of(problem, labels)
     room = problem.lower + margin - loads, problem.upper - margin - loads
     used = _least_cost_flow(sources, targets, costs, donor_of, capacities, *room) > 1e-6

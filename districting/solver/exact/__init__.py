@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from districting.model.arrays import Ints
+from districting.model.arrays import Bools, Ints
 from districting.solver.exact.neighbourhoods import has_unplaceable_unit, rebalance
 from districting.solver.exact.partition import UNLIMITED, best_plan
 from districting.solver.exact.subsets import MAX_UNITS, SmallMap, add_district, connected_sets
@@ -51,6 +51,17 @@ def search_exactly(
     if solution.excess == 0:
         solution = improve_in_epochs(instance, solution, False, seed, control.quiet())
     return solution.labels, False
+
+
+def search_with_locks(
+    instance: Instance, together: Bools, apart: Bools, max_range: float, control: Control
+) -> Ints | None:
+    """The best plan found of up to MAX_UNITS units, given (n, n) pairs of them that are locked."""
+    load_kernels([exact_kernels], control)
+    problem, locks = instance.problem, (together, apart)
+    steps = UNLIMITED if len(together) <= EXACT_UNITS else _STEPS
+    found = best_plan(problem, instance.graph, steps, control, max_range=max_range, locks=locks)
+    return found.labels
 
 
 def exact_kernels() -> None:

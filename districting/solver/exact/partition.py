@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from districting.model.arrays import Ints
+from districting.model.arrays import Bools, Ints
 from districting.solver.exact.subsets import SmallMap, add_district
 from districting.solver.graph import Graph
 from districting.solver.problem import Problem, arc_costs
@@ -36,15 +36,22 @@ def best_plan(
     *,
     cutoff: float = math.inf,
     max_range: float = math.inf,
+    locks: tuple[Bools, Bools] | None = None,
 ) -> Search:
     """The best plan that costs less than `cutoff`, and whose districts are within `max_range`.
 
     Where the best plan in a band has too wide a range, the band is split into two that leave it
     out: a valid plan has no district below some size t, or else none above t + `max_range`.
+
+    `locks` are the (n, n) pairs of units that must be together, and those that must be apart.
     """
     # In order along the map's widest axis, so that many partial plans leave the same units over.
     order = np.argsort(problem.points[:, np.ptp(problem.points, axis=0).argmax()], kind="stable")
     small, bands = small_map(problem, graph, order), [(problem.lower, problem.upper)]
+    if locks is not None:
+        bits = 1 << np.argsort(order)
+        sets = np.column_stack([bits, *(pairs @ bits for pairs in locks)])
+        small = small._replace(locks=sets[sets[:, 1] != 0])
     best, complete = None, True
     while bands:
         lower, upper = bands.pop()

@@ -13,11 +13,15 @@ _STEPS_PER_DISTRICT = 10  # Checking and costing a district takes about this man
 
 
 class SmallMap(NamedTuple):
-    """Each unit's set of neighbours, its people, and (centre, unit) costs p·d^α."""
+    """Each unit's set of neighbours, its people, and (centre, unit) costs p·d^α.
+
+    Each row of `locks` is three sets: a unit, those that must be with it, and those that must not.
+    """
 
     neighbours: Ints
     population: Floats
     costs: Floats
+    locks: Ints = np.empty((0, 3), np.int64)
 
 
 @strict_kernel
@@ -75,7 +79,8 @@ def add_district(
             most = min(upper, people - (left - 1) * lower)
             options, steps = connected_sets(small, remainder, least, most, steps)
         for district in options:
-            if can_hold(small, remainder ^ district, left - 1, lower, upper):
+            rest = remainder ^ district
+            if _keeps_locks(small, district) and can_hold(small, rest, left - 1, lower, upper):
                 total = costs[parent] + _cost(small, district, members)
                 if total < cutoff:
                     parents.append(parent)
@@ -102,6 +107,15 @@ def can_hold(small: SmallMap, units: int, count: int, lower: float, upper: float
             return False
         fewest, most = fewest + needs, most + allows
     return fewest <= count <= most
+
+
+@strict_kernel
+def _keeps_locks(small: SmallMap, district: int) -> bool:
+    locks = small.locks
+    for row in range(len(locks)):
+        if district & locks[row, 0] and (locks[row, 1] & ~district or locks[row, 2] & district):
+            return False
+    return True
 
 
 @strict_kernel

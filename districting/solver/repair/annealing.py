@@ -33,7 +33,7 @@ def anneal(
     for temperature in np.geomspace(heat, _COLDEST, _SWEEPS) * problem.unit_people:
         loads = problem.loads(labels)
         outside = np.column_stack([loads < problem.lower, loads > problem.upper])
-        arcs = _arcs_in_play(problem, labels, outside.any(axis=1))
+        arcs = _arcs_in_play(problem, labels, problem.excess(labels) > 0)
         if not len(arcs):
             return
         # Each arc is listed under both of its districts, so that a chain can go either way.
