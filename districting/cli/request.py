@@ -36,7 +36,7 @@ class Request:
         if self.work is not None:
             given = given_options(self.source) | ({"start": 1} if self.starting.start else {})
             _refuse("--work holds the units and the plan", given)
-        parameters = Parameters(**{"k": 1} | self._settings)
+        parameters = Parameters(**dict(self._settings, k=self._settings.get("k", 1)))
         if parameters.least_change and not (self.starting.start or self.work):
             raise InputError("--least-change needs a plan to change. Give one with --start.")
         if self.rules.keep_whole and parameters.splits == "any" and not self.work:

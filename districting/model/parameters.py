@@ -131,9 +131,9 @@ def checked(name: str, value: Any) -> Any:
 
 
 def require_proof_budget(seconds: Any, target_gap: Any, gap_below: float = math.inf) -> None:
-    if not (isinstance(seconds, Real) and seconds >= 0):
+    if not (isinstance(seconds, Real) and float(seconds) >= 0):
         raise InputError(f"The time to prove (--prove) must be 0 seconds or more, not {seconds!r}.")
-    if not (isinstance(target_gap, Real) and 0 <= target_gap < gap_below):
+    if not (isinstance(target_gap, Real) and 0 <= float(target_gap) < gap_below):
         raise InputError(
             "The target gap (--target-gap) must be a fraction, 0 or more (0.01 means 1%), "
             f"not {target_gap!r}."

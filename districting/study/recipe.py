@@ -22,7 +22,7 @@ _TEXTS = ("preset", "tracts", "population", *_STATE_OPTIONS)
 _KEYS = ("version", "place", "k", "pick", "pick_seed", *SOURCES, *_SETTINGS, *_TEXTS)
 _PLACE_KEYS = (
     *("name", "k", *SOURCES, *_STATE_OPTIONS, "population", "county", "layer", "crs", "missing"),
-    *("id_column", "population_column", "population_id_column"),
+    *("id_column", "population_column", "population_id_column", "sheet", "decimal"),
 )
 _PATHS = ("units", "population", "tracts")
 

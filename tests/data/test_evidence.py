@@ -9,7 +9,7 @@ from districting import InputError
 from districting.data import load
 from districting.data.errors import AmbiguousColumn
 from districting.data.join.population import Likeness, likeness
-from tests.data.builders import PEOPLE, TRACTS, grid, note, square, tracts
+from tests.data.builders import PEOPLE, TRACTS, grid, note, square, tracts, write
 
 NAMES = ["Ashby", "Brook", "Crown", "Dales", "Eaton", "Ferry"]
 COUNTS = [40, 30, 20, 15, 25, 35]
@@ -50,12 +50,20 @@ def joined(units, table, **options):
             {"TRACTCE": [f"010{n}10" for n in NUMBERS]},
             {"tract": [round(100.1 + n, 1) for n in NUMBERS]},
         ),
+        ({"code": [f"E0{n}" for n in NUMBERS]}, {"Area": [f"Ward x (E0{n})" for n in NUMBERS]}),
+        ({"ward": NUMBERS}, {"Ward": [f"{n}th Ward" for n in NUMBERS]}),
+        ({"name": ["St. Ann", *NAMES[1:]]}, {"name": ["Saint Ann", "Brook[a]", *NAMES[2:]]}),
+        (
+            {"NAME": [*NAMES[:5], "Ashby"], "CNTY": ["East"] * 3 + ["West"] * 3},
+            {"Town": [*NAMES[:5], "Ashby"], "County": ["East"] * 3 + ["West"] * 3},
+        ),
         # The numbers agree with the names, and so settle the one that is misspelt.
         ({"id": NUMBERS, "name": NAMES}, {"id": NUMBERS, "name": [*NAMES[:5], "Fery"]}),
     ],
 )
 def test_ids_in_other_forms_join(ours, theirs):
-    assert list(joined(wards(**ours), theirs).population) == COUNTS
+    units = joined(wards(**ours, true=[n + 0.5 for n in COUNTS]), theirs)
+    assert len(units) == len(COUNTS) and list(units.population) == list(units.extras.true - 0.5)
 
 
 @pytest.mark.parametrize(
@@ -121,6 +129,7 @@ def test_ten_digits_stay_unless_they_prove_to_be_tracts():
             "POPESTIMATE2023|Einwohnerzahl|Bevölkerung am 31.12.2020|All usual residents",
         ),
         (Likeness.CLEAR, "Population (1 July 2021)|Population: All Ages|village_pop|DP1_0001C"),
+        (Likeness.CLEAR, "Folkmängd|POB23|Ludność ogółem"),
         (Likeness.QUALIFIED, "POP_ADJ|Population of the commune"),
         (Likeness.BARE_TOTAL, "Total|Insgesamt|Estimate!!Total"),
         (Likeness.PART, "Population 65+|POP65|pop_18_64|POPDENS|pop_rank|Persons per km2|% of pop"),
@@ -144,6 +153,8 @@ def test_how_much_a_name_says_that_it_is_the_total(rank, names):
         {"POP18": [n - 5 for n in COUNTS], "Total": COUNTS},
         {"Irish population": [n - 5 for n in COUNTS], "everyone": COUNTS},
         {"Population 2010": [n - 5 for n in COUNTS], "2020": COUNTS},
+        {"POP2010": [n - 5 for n in COUNTS], "EST2020": COUNTS},
+        {"Student population": COUNTS},
     ],
 )
 def test_a_rank_a_part_or_an_older_year_is_asked_about(columns):
@@ -212,3 +223,62 @@ def test_text_and_codes_of_both_files_are_kept_and_water_is_marked():
     assert list(units.attributes.school) == ["01", "02"] * 3
     assert list(units.water) == [False] * 4 + [True, False]
     assert units.county_names["01001"] == "Autauga County"
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [({"_id": NUMBERS}, {"_id": NUMBERS}), ({"ID": NUMBERS}, {"Size": [6, 4, 2, 1, 3, 5]})],
+)
+def test_a_portals_row_numbers_and_a_rising_rank_are_not_joined(ours, theirs):
+    with pytest.raises(AmbiguousColumn, match="match by chance"):
+        joined(wards(**ours, name=NAMES), theirs | {"place": list("uvwxyz")})
+
+
+def test_ids_that_only_count_the_rows_are_joined_with_a_warning():
+    assert note(joined(wards(id=NUMBERS), {"id": NUMBERS}), "key").level == "warning"
+
+
+@pytest.mark.parametrize(
+    ("columns", "kind"),
+    [
+        ({"Population": [n / 9 for n in COUNTS]}, "odd-values"),
+        ({"Population": [1, 3, 5, 6, 4, 2]}, "odd-values"),
+        ({"POP18": COUNTS, "everyone": [n + 9 for n in COUNTS]}, "guessed"),
+        ({"Population": COUNTS, "2021": [n + 9 for n in COUNTS]}, "guessed"),
+    ],
+)
+def test_a_clear_name_over_doubtful_figures_is_a_warning(columns, kind):
+    assert note(load(wards(name=NAMES, **columns)), kind).level == "warning"
+
+
+def test_a_long_table_is_read_by_its_totals_and_otherwise_says_what_differs():
+    people = [n // 2 for n in COUNTS] + COUNTS
+    table = {"name": NAMES * 2, "sex": ["Male"] * 6 + ["Both sexes"] * 6, "population": people}
+    assert list(joined(wards(name=NAMES), table).population) == COUNTS
+    with pytest.raises(InputError, match="Ashby differ in population, sex"):
+        joined(wards(name=NAMES), table | {"sex": ["Male"] * 6 + ["Female"] * 6})
+
+
+def test_a_county_with_the_name_of_one_of_its_towns_is_a_total():
+    table = {"name": ["Crown", *NAMES], "population": [sum(COUNTS), *COUNTS]}
+    assert list(joined(wards(name=NAMES), table).population) == COUNTS
+
+
+@pytest.mark.parametrize("people", [0, sum(PEOPLE)])
+def test_an_outline_among_tracts_is_left_out(people):
+    shapes = [*grid(), shapely.union_all(grid())]
+    units = load(wards(shapes, GEOID=[*TRACTS, "01001000000"], POP=[*PEOPLE, people]))
+    assert list(units.ids) == TRACTS
+
+
+def test_a_first_row_that_looks_like_a_header_is_a_units(tmp_path):
+    people = [2010, *COUNTS[1:]]
+    text = "".join(f"{name},{count}\n" for name, count in zip(NAMES, people, strict=True))
+    units = load(wards(name=NAMES), population=write(tmp_path / "a.csv", text))
+    assert list(units.population) == people
+
+
+def test_a_table_with_a_column_for_each_unit_says_so():
+    table = pd.DataFrame([["Population", *COUNTS]], columns=["Topic", *NAMES])
+    with pytest.raises(InputError, match="transpose"):
+        load(wards(name=NAMES), population=table)

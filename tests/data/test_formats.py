@@ -2,6 +2,7 @@
 
 import gzip
 import json
+from pathlib import PureWindowsPath
 
 import openpyxl
 import pandas as pd
@@ -12,6 +13,7 @@ from districting import InputError
 from districting.data import load
 from districting.data.errors import AmbiguousColumn
 from districting.data.files import pl94171
+from districting.data.files.geopackage import read_only_address
 from districting.data.files.reading import read_table
 from districting.data.plans.reading import read_plan
 from tests.data.builders import PEOPLE, TRACTS, csv_text, grid, note, tracts, write, write_zip
@@ -221,3 +223,53 @@ def test_the_bureaus_test_census_adds_up(shared):
     units = load(shared / "user-files/pl94171_2018_test")
     races = units.extras.filter(like="pop_").sum(axis=1)
     pd.testing.assert_series_equal(races, pd.Series(units.population))
+
+
+RECORDS = FRAME.drop(columns="geometry").to_dict("records")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        csv_text("GEOID   POP", "{id}   {people}"),
+        csv_text(row="{id},{people}[1]"),
+        json.dumps({"result": {"fields": [{"id": "POP"}], "records": RECORDS}}),
+    ],
+    ids=["spaces", "footnote marks", "wrapped records"],
+)
+def test_other_layouts_of_a_table(join_text, text):
+    assert list(join_text(text).population) == PEOPLE
+
+
+def test_shapes_in_json_records_and_in_plain_parquet(tmp_path):
+    rows = [r | {"the_geom": s.__geo_interface__} for r, s in zip(RECORDS, grid(), strict=True)]
+    assert_is_the_frame(load(write(tmp_path / "a.json", json.dumps(rows))))
+    pd.DataFrame(FRAME.to_wkb()).to_parquet(tmp_path / "a.parquet")
+    assert_is_the_frame(load(tmp_path / "a.parquet"))
+
+
+def test_a_kml_with_its_fields_in_lines(tmp_path):
+    marks = [
+        f"<Placemark><description><![CDATA[GEOID: {geoid}<br>POP: {people}]]></description>"
+        f"<Point><coordinates>-93,42.{people}</coordinates></Point></Placemark>"
+        for geoid, people in zip(TRACTS, PEOPLE, strict=True)
+    ]
+    units = load(write(tmp_path / "a.kml", f"<kml><Document>{''.join(marks)}</Document></kml>"))
+    assert list(units.population) == PEOPLE
+
+
+def test_another_years_sheet_is_asked_about_unless_it_is_hidden(tmp_path):
+    old, new = (list(zip(TRACTS, people, strict=True)) for people in (PEOPLE[::-1], PEOPLE))
+    sheets = {"2011": [("GEOID", "Population"), *old], "2021": [("GEOID", "Count"), *new]}
+    path = write_book(tmp_path / "a.xlsx", **sheets)
+    with pytest.raises(AmbiguousColumn, match="--sheet"):
+        load(tracts(), population=path)
+    book = openpyxl.load_workbook(path)
+    book.active, book["2011"].sheet_state = 1, "hidden"
+    book.save(path)
+    assert list(load(tracts(), population=path).population) == PEOPLE
+
+
+def test_a_geopackage_on_a_windows_share_has_an_address_with_no_host():
+    address = read_only_address(PureWindowsPath(r"\\server\maps\a b.gpkg"))
+    assert address.startswith("file:////server/maps/a%20b.gpkg?")

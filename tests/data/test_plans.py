@@ -32,6 +32,7 @@ FORMS = {
     "ours": plan_text(),
     "other names": plan_text("unit;seat", "{id};{people}"),
     "no header": plan_text().partition("\n")[2],
+    "spaces": plan_text("GEOID DISTRICT", "{id} {people}"),
     "dropped zeros": plan_text().replace("\n0", "\n"),
     "padded districts": plan_text("GEOID20,POP,CD118FP", "{id},5,{people:02}"),
     "blocks": plan_text("BLOCKID,DISTRICT", "{id}1000,{people}\n{id}1001,{people}"),
@@ -165,6 +166,11 @@ def test_two_spellings_are_one_district_and_a_likely_slip_is_named(units):
     assert len(names) == 3
     assert '"north" as "North"' in str(report)
     assert '"Nroth" for "North"' in str(report)
+
+
+def test_accents_and_ordinals_make_no_other_district(units):
+    spelt = ["Süd", "Sud", "2", "2nd", "D2", "Süd"]
+    assert len(read_plan(dict(zip(TRACTS, spelt, strict=True)), units)[1]) == 2
 
 
 def test_a_plans_counter_is_not_taken_for_the_units_numbers():

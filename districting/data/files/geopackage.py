@@ -3,9 +3,10 @@
 GDAL would run the views and virtual tables in the file, and those can reach other files and URLs.
 """
 
+import re
 import sqlite3
 from contextlib import closing
-from pathlib import Path
+from pathlib import Path, PurePath
 
 import numpy as np
 import pandas as pd
@@ -26,7 +27,7 @@ _HEADER_BYTES = (8, 40, 56, 56, 72)
 
 
 def read_geopackage(path: Path, name: str, layer: str | None, most_rows: int) -> Table:
-    address = f"{path.resolve().as_uri()}?mode=ro&immutable=1"
+    address = read_only_address(path.resolve())
     try:
         with closing(sqlite3.connect(address, uri=True)) as database:
             database.execute("PRAGMA trusted_schema = OFF")
@@ -48,6 +49,11 @@ def read_geopackage(path: Path, name: str, layer: str | None, most_rows: int) ->
         raise InputError(
             f"{name} is a damaged GeoPackage, or has curved shapes. Export it again as polygons."
         ) from None
+
+
+def read_only_address(path: PurePath) -> str:
+    """SQLite takes no host, so a Windows share's server goes in the path."""
+    return re.sub("^file://(?!/)", "file:////", path.as_uri()) + "?mode=ro&immutable=1"
 
 
 def _stored_table(

@@ -16,6 +16,7 @@ from districting.data.files.text import CHUNK_SIZE, LINES_TO_SNIFF, clean
 from districting.model.errors import InputError
 
 JSON_START = re.compile(r"[\s\x1e]*(\{|\[\s*[\[{\]])")
+_RECORD_KEYS = ("data", "records", "results", "rows", "items", "value")
 # What may stand between the values of a file that has one a line.
 _BETWEEN_VALUES = re.compile(r"[\s\x1e]*")
 
@@ -92,9 +93,22 @@ def _read_object(content: Json, name: str, layer: str | None) -> Table:
         return json_maps.read_graph(content, name)
     if "assignment" in content or "plan" in content:
         return _districtr_plan(content.get("plan", content), name)
+    if "type" not in content and len(lists := _record_lists(content)) == 1:
+        return _read_list(lists[0], name)
     if "type" in content or any(isinstance(value, dict | list) for value in content.values()):
         raise ValueError("Not one value for each ID")
     return Table(name, pd.DataFrame(content.items(), columns=["id", "value"], dtype=object))
+
+
+def _record_lists(content: Json) -> list[list[Json]]:
+    """Portals wrap their rows, as in {"result": {"records": [...]}}."""
+    found = []
+    for key, value in content.items():
+        if isinstance(value, dict):
+            found += _record_lists(value)
+        elif key in _RECORD_KEYS and isinstance(value, list) and value:
+            found += [value] if isinstance(value[0], dict) else []
+    return found
 
 
 def _districtr_plan(content: Json, name: str) -> Table:

@@ -1,5 +1,6 @@
 """Maps in JSON: GeoJSON, TopoJSON, Esri JSON and GerryChain's graphs."""
 
+import json
 from dataclasses import replace
 from typing import Any
 
@@ -21,7 +22,16 @@ Json = dict[str, Any]
 def records_frame(records: list[Json]) -> pd.DataFrame:
     """Nested objects become columns such as datasets.CENSUS.Total."""
     is_nested = any(isinstance(cell, dict) for record in records for cell in record.values())
-    return tidy_frame(pd.json_normalize(records) if is_nested else pd.DataFrame(records))
+    if not is_nested:
+        return tidy_frame(pd.DataFrame(records))
+    records = [{key: _shape_as_text(cell) for key, cell in row.items()} for row in records]
+    return tidy_frame(pd.json_normalize(records))
+
+
+def _shape_as_text(cell: Any) -> Any:
+    """Socrata's rows hold a GeoJSON shape, which is read like one that a CSV file holds."""
+    is_shape = isinstance(cell, dict) and {"type", "coordinates"} <= cell.keys()
+    return json.dumps(cell) if is_shape else cell
 
 
 def read_geojson(content: Json, name: str) -> Table:

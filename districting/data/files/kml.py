@@ -26,6 +26,8 @@ Placemark = tuple[dict[str, str], shapely.Geometry | None]
 
 # A row of a name and a value, in the HTML table of a description.
 _FIELD = re.compile(r"<t[dh]\b[^<>]*>([^<]*)</t[dh]>\s*<td\b[^<>]*>([^<]*)</td>", re.IGNORECASE)
+# Or a line of them, as in "Population: 400<br>".
+_LINE = re.compile(r"(?:^|>)\s*([^<>:\n]{1,60}): ([^<\n]*)", re.MULTILINE)
 
 
 def read_kml(text: IO[str], name: str, layer: str | None, most_rows: int) -> Table:
@@ -74,7 +76,8 @@ def _fields(placemark: Element) -> dict[str, str]:
     fields = {data.get("name", ""): data.text or "" for data in placemark.iter("SimpleData")}
     fields |= {data.get("name", ""): data.findtext("value", "") for data in placemark.iter("Data")}
     if not fields:
-        described = _FIELD.findall(placemark.findtext("description", ""))
+        description = placemark.findtext("description", "")
+        described = _FIELD.findall(description) or _LINE.findall(description)
         fields = {html.unescape(key): html.unescape(value) for key, value in described}
     title = placemark.findtext("name")
     return fields if title is None else {"Name": title} | fields

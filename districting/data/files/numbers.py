@@ -18,6 +18,7 @@ _FIGURES = r"[-+]?\d+([.,'’ ]\d{3})*([.,]\d+)?([eE][-+]?\d+)?"
 # Fewer people than this in most units, to three decimals, would be a strange table.
 LEAST_PLAUSIBLE = 10
 _PLAIN = r"-?[0-9]+"
+_FOOTNOTE_MARK = r"(\d) ?([*†‡]+|(\[\w{1,3}\])+)$"
 _SPACES = "[ '’]"
 
 
@@ -45,6 +46,7 @@ def read_numbers(
         written.str.normalize("NFKC")
         .str.replace('^="(.*)"$|^\'', r"\1", regex=True)
         .str.replace("−", "-")
+        .str.replace(_FOOTNOTE_MARK, r"\1", regex=True)
     )
     text = text[~text.str.fullmatch(NO_VALUE)]
     if required is not None:

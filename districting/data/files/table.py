@@ -90,6 +90,13 @@ class Table:
         shapes = None if self.shapes is None else self.shapes[at]
         return replace(self, rows=self.rows.iloc[at].set_axis(index), shapes=shapes)
 
+    def without_header(self) -> "Table":
+        """With what was taken for its header as its first row."""
+        names = pd.DataFrame([[self.short_names[name] for name in self.columns]], dtype=object)
+        rows = pd.concat([names.set_axis(self.columns, axis=1), self.rows.astype(object)])
+        rows = tidy_frame(rows.set_axis([""] * len(self.columns), axis=1))
+        return replace(self, rows=rows, has_header=False, short_names={})
+
     @cached_property
     def decimal_mark(self) -> str | None:
         """The mark in those of the file's numbers that can be read in only one way."""
@@ -141,6 +148,8 @@ def among(values: pd.Series, known: pd.Series) -> Bools:
 def cell_text(cell: object) -> str:
     if isinstance(cell, str):
         return cell
+    if isinstance(cell, bytes):
+        return cell.hex()
     if isinstance(cell, float | np.floating):
         return "" if np.isnan(cell) else str(int(cell)) if cell.is_integer() else str(cell)
     return "" if cell is None or cell is pd.NA or cell is pd.NaT else str(cell)

@@ -85,7 +85,7 @@ def split_cells(text: IO[str], name: str, most_rows: int) -> tuple[pd.DataFrame,
     start = list(islice(lines, LINES_TO_SNIFF))
     declared = re.fullmatch(r'"?sep=(.)"?[,;]*\s*', start[0] if start else "", re.IGNORECASE)
     try:
-        delimiter = declared[1] if declared else max(DELIMITERS, key=lambda d: _evenness(start, d))
+        delimiter = declared[1] if declared else _delimiter(start)
         # A quotation mark that is never closed takes in the rest, up to this last line.
         rows = _reader(chain(start[bool(declared) :], lines, ["\n", "\x00"]), delimiter)
         return _gather(filter(any, rows), name, most_rows), delimiter
@@ -119,6 +119,13 @@ def _gather(rows: Iterator[list[str]], name: str, most_rows: int) -> pd.DataFram
 
 def _reader(lines: Iterable[str], delimiter: str) -> Iterator[list[str]]:
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+
+
+def _delimiter(lines: list[str]) -> str:
+    """Spaces count only where nothing else splits a row, and they split all rows alike."""
+    best = max(DELIMITERS, key=lambda delimiter: _evenness(lines, delimiter))
+    rows = [line.strip() for line in lines if line.strip()]
+    return " " if not _evenness(lines, best) and _evenness(rows, " ") == len(rows) > 1 else best
 
 
 def _evenness(lines: list[str], delimiter: str) -> int:

@@ -1,4 +1,4 @@
-"""Shapes that a table holds as text: WKT, hexadecimal WKB or GeoJSON."""
+"""Shapes that a table holds as text: WKT, WKB or GeoJSON."""
 
 import re
 from dataclasses import replace
@@ -8,7 +8,7 @@ import pandas as pd
 import shapely
 
 from districting.data.files.crs import parse_crs
-from districting.data.files.table import ROWS_TO_SAMPLE, Table, as_text
+from districting.data.files.table import ROWS_TO_SAMPLE, Table, as_text, cell_text
 from districting.geometry.shapes import Shapes
 
 # The layer of a table with polygons and coordinates that is its coordinates alone.
@@ -26,7 +26,8 @@ def with_written_shapes(table: Table, *, points: bool) -> Table:
         return table
     found = {}
     for name, values in table.rows.head(ROWS_TO_SAMPLE).items():
-        first = next((cell for cell in values if isinstance(cell, str) and cell), "").strip()
+        texts = (cell_text(cell) for cell in values if isinstance(cell, str | bytes))
+        first = next(filter(None, texts), "").strip()
         if re.match(_WKT, first) or re.match(_WKB, first) or re.match(_GEOJSON, first):
             found[name] = shapely.get_dimensions(_parse(as_text(values), first)).max(), first
     name = max(found, key=lambda name: found[name][0], default=None)

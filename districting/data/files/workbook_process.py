@@ -9,22 +9,24 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetVisibleEnum
 
 MOST_BYTES = 3_000_000_000
 # 100,000 rows of 300 columns.
 MOST_CELLS = 30_000_000
 
 
-def read_sheets() -> list[tuple[str, list[list[Any]]]]:
+def read_sheets() -> list[tuple[str, bool, list[list[Any]]]]:
+    """Each one's title, whether it is hidden, and its rows."""
     book = CalamineWorkbook.from_filelike(sys.stdin.buffer)
     sheets, cells = [], 0
-    for title in book.sheet_names:
-        sheet = book.get_sheet_by_name(title)
+    for about in book.sheets_metadata:
+        sheet = book.get_sheet_by_name(about.name)
         cells += sheet.height * sheet.width
         if cells > MOST_CELLS:
             sys.exit("Too many cells")
-        sheets.append((title, [row for row in sheet.to_python() if row.count("") < len(row)]))
+        rows = [row for row in sheet.to_python() if row.count("") < len(row)]
+        sheets.append((about.name, about.visible != SheetVisibleEnum.Visible, rows))
     return sheets
 
 

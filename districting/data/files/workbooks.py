@@ -21,7 +21,7 @@ WORKBOOK_MEMBERS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
 
 def read_workbook(path: Path, name: str, sheet: str | None) -> Table:
     """The sheet that is named, or else the longest, with all that hold a table as its `sheets`."""
-    grids = _read_grids(path, name)
+    grids, hidden = _read_grids(path, name)
     if sheet is not None:
         titles = [title for title in grids if title == str(sheet)]
         titles = titles or [title for title in grids if plain_name(title) == plain_name(sheet)]
@@ -32,12 +32,14 @@ def read_workbook(path: Path, name: str, sheet: str | None) -> Table:
     for title in sorted(grids, key=lambda title: -len(grids[title])):
         with suppress(InputError):  # Cover sheets and notes hold no table.
             tables.append(replace(grid_table(name, grids[title]), sheet=title))
+    tables = [table for table in tables if table.sheet not in hidden] or tables
     if not tables:
         return grid_table(name, max(grids.values(), key=len, default=pd.DataFrame()))
     return replace(tables[0], sheets=tuple(tables) if len(tables) > 1 else ())
 
 
-def _read_grids(path: Path, name: str) -> dict[str, pd.DataFrame]:
+def _read_grids(path: Path, name: str) -> tuple[dict[str, pd.DataFrame], set[str]]:
+    """Each sheet's cells by its title, and the titles of those that are hidden."""
     script = Path(__file__).with_name("workbook_process.py")
     with path.open("rb") as file:
         run = subprocess.run(
@@ -48,4 +50,6 @@ def _read_grids(path: Path, name: str) -> dict[str, pd.DataFrame]:
             f"{name} is a damaged or locked workbook, or has too many cells. Save the sheet that "
             "you need as xlsx without a password, or as CSV."
         )
-    return {title: pd.DataFrame(rows, dtype=object) for title, rows in json.loads(run.stdout)}
+    sheets = json.loads(run.stdout)
+    grids = {title: pd.DataFrame(rows, dtype=object) for title, _, rows in sheets}
+    return grids, {title for title, is_hidden, _ in sheets if is_hidden}

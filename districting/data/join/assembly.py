@@ -1,5 +1,6 @@
 """From a table of places, and perhaps one of people, to `Units`."""
 
+import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -59,6 +60,9 @@ def assemble(name: str, units: Table, people: Table | None, choices: Choices) ->
             people and replace(people, chosen_mark=mark),
         )
     keys = _find_keys(units, people, choices)
+    if people is not None and _heads_with_a_unit(people, keys):
+        people = people.without_header()
+        keys = _find_keys(units, people, choices)
     wanted, key = units, keys.units
     if choices.county:
         rows, codes = rows_in_counties(units, key, choices.county)
@@ -105,6 +109,13 @@ def _find_keys(units: Table, people: Table | None, choices: Choices) -> Join:
     return Join(key, key)
 
 
+def _heads_with_a_unit(people: Table, keys: Join) -> bool:
+    """A first row such as "Ashby,2010" looks like a header until the units are known."""
+    name = keys.table.name
+    is_row = people.has_header and bool(people.short_names) and name in people.columns
+    return is_row and (keys.units.ids == name).any() and not (keys.table.ids == name).any()
+
+
 def _as_units(sheet: Table, choices: Choices) -> Reading:
     if _located(sheet).shapes is None and not columns.find_point_columns(sheet, stand_ins=True):
         return 0, None, ""
@@ -123,6 +134,8 @@ def _as_people(units: Table, sheet: Table, choices: Choices) -> Reading:
         counts = read_counts(sheet, keys.table, choices.population_column, known)
     except InputError:
         return merit, None, ""
+    if re.search(r"\b(19|20)\d\d\b", str(sheet.sheet)):
+        merit += not _names_population(sheet, choices)  # The figures of a year may be its people.
     population = counts.population.reindex(known)
     return merit, population, phrases.people(population.sum())
 

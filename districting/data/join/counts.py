@@ -9,9 +9,9 @@ from districting.data.files.numbers import read_numbers
 from districting.data.files.table import Table, among, as_text
 from districting.data.join import columns
 from districting.data.join.id_columns import IdColumn
-from districting.data.join.population import find_population
+from districting.data.join.population import find_population, odd_value_notes
 from districting.data.join.spelling import respell
-from districting.data.join.totals import find_totals
+from districting.data.join.totals import breakdown_rows, find_totals
 from districting.data.phrases import quote, some
 from districting.model.errors import InputError
 from districting.model.join_report import Note
@@ -59,6 +59,8 @@ def read_counts(table: Table, key: IdColumn, column: str | None, known: pd.Serie
     ids, respelt = respell(key.ids, known)
     wanted, county_rows = _rows_at_level(table, key, ids, known)
     is_unit = among(ids, known) & wanted
+    is_part, part_notes = breakdown_rows(table, ids, is_unit)
+    wanted, is_unit = wanted & ~is_part, is_unit & ~is_part
     own_rows = table.keep(is_unit & ~ids.where(is_unit).duplicated()) if is_unit.any() else table
     column, notes = find_population(own_rows, column, key.name)
     # Words in other rows are headings and footnotes.
@@ -79,6 +81,7 @@ def read_counts(table: Table, key: IdColumn, column: str | None, known: pd.Serie
     once, repeat_notes = _one_row_each(table, ids[kept], population[kept], known)
     rows = once[among(ids[once], known)]
     index = pd.Index(ids[rows], name=None)
+    notes += odd_value_notes(population[rows], column, table)
     if respelt:
         message = f"Matched {counted(len(respelt), 'ID')} by another spelling: {some(respelt, 3)}."
         notes.append(Note("respelt", message))
@@ -87,9 +90,9 @@ def read_counts(table: Table, key: IdColumn, column: str | None, known: pd.Serie
         population[once].set_axis(pd.Index(ids[once], name=None)),
         table.reindexed(rows, index),
         key.ids[rows].set_axis(index),
-        ids[is_total],
+        ids[is_total][~among(ids[is_total], ids[kept])],
         county_totals,
-        (*notes, *total_notes, *repeat_notes),
+        (*notes, *part_notes, *total_notes, *repeat_notes),
     )
 
 
@@ -129,10 +132,18 @@ def _one_row_each(
     if len(conflicts := different[different.duplicated() & among(different, known)].unique()):
         raise InputError(
             f"{table.name} has conflicting rows for {counted(len(conflicts), 'ID')}: "
-            f"{some(conflicts)}. Keep one row for each, or choose another column of IDs."
+            f"{some(conflicts)}.{_difference(table, ids[ids == conflicts[0]])} Keep one row for "
+            "each, or choose another column of IDs."
         )
     chosen = rows.id.drop_duplicates()
     spare = repeated.sum() - len(chosen)
     message = f"{counted(spare, 'repeated row')} of {table.name} counted once."
     once = ids.index[~repeated].union(chosen.index)
     return once, [Note("repeated", message, ids=tuple(sorted(chosen)))]
+
+
+def _difference(table: Table, ids: pd.Series) -> str:
+    """The columns that tell the rows of one ID apart, such as a year."""
+    rows = table.rows.loc[ids.index]
+    names = [n for n in table.columns if n != table.own_index and as_text(rows[n]).nunique() > 1]
+    return f" Those of {quote(ids.iloc[0])} differ in {some(names, 3)}." if names else ""

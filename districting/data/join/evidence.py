@@ -76,6 +76,14 @@ class Pairing:
     def evidence(self) -> int:
         return STRONG * self.is_distinctive + self.name_evidence
 
+    @property
+    def is_doubtful(self) -> bool:
+        """Whether only two numberings speak for it. Any file's ID may count its rows."""
+        is_row_count = re.fullmatch(_ANY_NUMBERING, plain_name(self.right.name)) and (
+            self.right.runs_with_the_rows
+        )
+        return self.evidence <= (WEAK if is_row_count else 0) and not self.is_confirmed
+
     def is_credible(self, *, is_only_choice: bool) -> bool:
         """`is_only_choice`: the table has no column of names or codes that could be its ID."""
         units, rows = self.left.ids.nunique(), int((self.right.ids != "").sum())

@@ -12,7 +12,7 @@ from districting.data.census import geoids
 from districting.data.files.numbers import try_numbers
 from districting.data.files.table import Table, as_text, plain_name
 from districting.data.join.columns import COORDINATE, SIZE
-from districting.data.join.population import POPULATION_LIKE
+from districting.data.join.population import FEWEST_RANKED, POPULATION_LIKE
 from districting.data.join.spelling import Spellings
 
 CENSUS_ID = (
@@ -24,8 +24,6 @@ _COUNTER = (
     rf"{ROW_NUMBER}|(cartodb|row|rec|record|line)(id|no|num|number)?|idx|counter|s[lr]?no|lfdnr"
     r"|serial.*|seq.*|(sort)?order|sort|position|.*rank(ing)?\d*|rank.*|rang|platz|"
 )
-# Fewer rows than this can be numbered in order of size by chance.
-FEWEST_RANKED = 6
 KIND_OF_UNIT = (
     "unit|ward|precinct|pct|zone|tract|block|area|vtd|county|district|division|town|region|sector"
     "|neighbou?rhood|bezirk|kreis|gemeinde|quartier|commune|wijk|buurt|distrito|seccion|barrio"
@@ -90,6 +88,8 @@ def is_counter(column: IdColumn, table: Table) -> bool:
     if column.name == table.own_index:
         # GeoJSON features and a graph's nodes may have real IDs as their own.
         is_suspect = column.name != "id" and (table.shapes is None or column.runs_with_the_rows)
+    elif column.name == "_id":  # CKAN portals number the rows so.
+        is_suspect = column.runs_with_the_rows
     elif plain_name(column.name) == "column1":
         is_suspect = table.has_header and column.runs_with_the_rows
     else:
@@ -100,7 +100,7 @@ def is_counter(column: IdColumn, table: Table) -> bool:
 
 
 def _is_rank(column: IdColumn, table: Table) -> bool:
-    """Whether it numbers the rows by population, largest first, whatever it is called."""
+    """Whether it numbers the rows by population, whatever it is called."""
     if len(column.ids) < FEWEST_RANKED or re.search(KIND_OF_UNIT, plain_name(column.name)):
         return False
     if not column.ids.str.fullmatch(r"[1-9]\d{0,6}").all() or not (column.ids == "1").any():
@@ -112,9 +112,9 @@ def _is_rank(column: IdColumn, table: Table) -> bool:
     for name in table.matching(POPULATION_LIKE):
         people = try_numbers(table, name)
         if people is not None and 2 * people.nunique() > len(people):
-            first, last = (people.rank(method=end, ascending=False) for end in ("min", "max"))
-            if numbers.between(first, last).all():
-                return True
+            for order in (-people,) if column.is_named_like_ids else (-people, people):
+                if numbers.between(order.rank(method="min"), order.rank(method="max")).all():
+                    return True
     return False
 
 

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, replace
 
+import pandas as pd
+
 from districting.data.census import geoids
 from districting.data.errors import AmbiguousColumn
 from districting.data.files.table import Table, among
@@ -61,7 +63,7 @@ def find_join(
     if len(found) > 1:
         raise _several(found, units, counts)
     if found:
-        is_doubtful = not (found[0].evidence or found[0].is_confirmed or wanted or wanted_in_counts)
+        is_doubtful = found[0].is_doubtful and not (wanted or wanted_in_counts)
         return _with_proved_zeros(Join(found[0].left, found[0].right, is_doubtful))
     if left and right:
         return _with_proved_zeros(Join(left[0], right[0]))
@@ -135,6 +137,9 @@ def _no_join(units: Table, counts: Table, chosen: list[IdColumn]) -> AmbiguousCo
     if examples := [c for c in (chosen or candidates(units)) if c.is_unique]:
         cause += f", such as {some((c.ids.iloc[0] for c in examples[:3]), 3)}"
     cause += ". Check that the files belong together."
+    headings = pd.Series(counts.columns)
+    if any(c.is_unique and among(c.ids, headings).mean() > 0.5 for c in ours):
+        cause += f" {counts.name} has a column for each unit: transpose it, so that each has a row."
     counters = [c.name for c in ours if is_counter(c, units)]
     counters += [c.name for c in theirs if is_counter(c, counts) or c.runs_with_the_rows]
     if counters := [name for name in counters if name not in (units.own_index, counts.own_index)]:

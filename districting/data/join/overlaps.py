@@ -26,14 +26,16 @@ def find_outlines(places: Places, population: Floats) -> tuple[Bools, list[Note]
     outlines = np.zeros(len(population), bool)
     if not places.are_polygons:
         return outlines, _point_notes(places.ids, population)
-    if places.geoid_length:  # Census units of one level never overlap.
+    areas = shapely.area(places.shapes)
+    # Census units of one level never overlap, so there only an outline of them all is sought.
+    if places.geoid_length and areas.max() < FILLED_SHARE * (areas.sum() - areas.max()):
         return outlines, []
     ids, notes, covering = places.ids.to_numpy(object), [], []
     # Smaller first, so that regions are gone before their state is added up.
     for outer, inside in _covers(places.shapes).groupby("outer", sort=False):
         inside = inside[~outlines[inside.inner]]
         own, theirs = population[outer], np.nansum(population[inside.inner])
-        repeats = np.isnan(own) or abs(own - theirs) <= SUM_TOLERANCE * theirs
+        repeats = not own > 0 or abs(own - theirs) <= SUM_TOLERANCE * theirs
         if len(inside) > 1 and inside.filled.sum() >= FILLED_SHARE and repeats:
             outlines[outer] = True
         elif len(inside):
@@ -44,7 +46,7 @@ def find_outlines(places: Places, population: Floats) -> tuple[Bools, list[Note]
         twice = float(np.nansum(population[outlines]))
         message = (
             f"Left out {some(ids[outlines])} as the outline and total of other units: it covers "
-            f"them, so {people(twice)} would count twice."
+            + (f"them, so {people(twice)} would count twice." if twice else "them.")
         )
         notes.append(Note("outline", message, "warning", tuple(ids[outlines]), twice))
     if covering:

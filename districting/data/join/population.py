@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from districting.data.errors import AmbiguousColumn
-from districting.data.files.numbers import try_numbers
+from districting.data.files.numbers import LEAST_PLAUSIBLE, try_numbers
 from districting.data.files.table import Table, as_text, plain_name
 from districting.data.join.columns import read_figures
 from districting.data.phrases import must_choose, quote, some
@@ -22,6 +22,11 @@ _TOTAL_CODES = (
 )
 # The same in the profiles, in tables by race, and in Australia's census.
 _OTHER_CODES = r"totpp|dp10001c|dp0010001|p0020001|p2001n|b0(2001|300[23])(001e?|e001|e1)|u7c001"
+# Other offices' words for it, which count only as the whole name.
+_OTHER_WORDS = (
+    r"(ewz|aantinw|pob(tot)?|folkmangd|vakiluku|indbyggere|innbyggere|ludnosc(ogołem)?"
+    r"|(pocet)?obyvatele?|nufus|население|[総总]?人口)(\d\d|\d{4})?"
+)
 TOTAL_POPULATION = (
     r"(tot(al)?)?(pop|population|persons|people|residents|inhabitants)(tot(al)?)?\d*"
     f"|{_TOTAL_CODES}"
@@ -51,14 +56,19 @@ _DAY_AND_MONTH = (
 _YEAR = r"(19|20)\d\d"
 # As in POP20, and the Bureau's POP100. Other numbers in a name are ages.
 _SHORT_YEAR = r"[0-2]?\d|[3789]0|100"
+# POP18 may be of the year 2018, or of adults.
+_YEAR_OR_AGE = r"\D*(5|1[568]|2[15])"
 # A part of the population, a rate, a rank or a forecast is never taken without being asked for.
 _NOT_A_TOTAL = (
     r"white|black|asian|hisp|latin|native|minorit|male|women|frauen|mannl|manner|weibl|femme|homme"
     r"|mujer|hombre|vot|vap|adult|child|youth|senior|elder|over|under|unter|age|plus|jahre|citizen"
     r"|foreign|ausland|born|urban|rural|prison|incarc|poverty|school|employ|househ|dens|dicht|pct"
     r"|perc|share|anteil|rat(e|io)|moe|margin|error|sq|km|acre|hectare|chang|growth|diff|dev|income"
-    r"|median|mean|av(era)?g|rank|rang|index|proj|forecast|target|ideal|\b(per|men|ha|m|f)\b"
+    r"|median|mean|av(era)?g|rank|rang|index|proj|forecast|target|ideal|class|student"
+    r"|homeless|disab|daytime|work|\b(per|men|ha|m|f|u|gq|den)\b"
 )
+# Fewer rows than this can be numbered in order of size by chance.
+FEWEST_RANKED = 6
 
 
 class Likeness(IntEnum):
@@ -76,7 +86,7 @@ def likeness(name: str) -> Likeness:
     plain = plain_name(name)
     if re.fullmatch(_TOTAL_CODES, plain):
         return Likeness.PLAIN
-    if re.fullmatch(_OTHER_CODES, plain):
+    if re.fullmatch(f"{_OTHER_CODES}|{_OTHER_WORDS}", plain):
         return Likeness.CLEAR
     words = _words(name)
     letters = " ".join(word for word in words if not re.fullmatch(rf"\d+|{_SHORT_NEUTRAL}", word))
@@ -143,7 +153,7 @@ def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str
         return _only_figure(table, ids)
     best = min(likely, key=ranks.__getitem__)
     others = [name for name in likely if name != best and not _same(named[best], named[name])]
-    periods = [name for name in ranks if re.fullmatch(r"[\d\W]+", name) and _year(name)]
+    periods = [name for name in ranks if _is_period(name)]
     rivals = [name for name in others if ranks[name] == ranks[best]]
     rivals += [name for name in others + periods if _year(name) > _year(best) > 0]
     if ranks[best] >= Likeness.QUALIFIED:
@@ -158,7 +168,34 @@ def find_population(table: Table, wanted: str | None, id_name: str) -> tuple[str
         raise _question(table, cause, [best, *others, *rivals])
     if ranks[best] == Likeness.BARE_TOTAL and table.shapes is not None:
         return _only_figure(table, ids)
-    return best, _doubts(best, table, [name for name in others if ranks[name] <= Likeness.CLEAR])
+    passed_over = [name for name in others if ranks[name] <= Likeness.CLEAR]
+    if not _year(best):
+        passed_over += periods
+    if re.fullmatch(_YEAR_OR_AGE, best):
+        passed_over += _wholes(named[best], read_figures(table, [*ids, best]))
+    return best, _doubts(best, table, list(dict.fromkeys(passed_over)))
+
+
+def odd_value_notes(population: pd.Series, column: str, table: Table) -> list[Note]:
+    """Whatever its name, a column may hold shares, ranks, or people in thousands."""
+    values = population[population > 0]
+    fractions = values[values % 1 > 0]
+    if len(fractions) and values.median() < LEAST_PLAUSIBLE:
+        doubt = (
+            f"has small fractions, such as {fractions.iloc[0]:g}. They may be shares, or thousands"
+        )
+    elif len(values) >= FEWEST_RANKED and not _could_count(values):
+        doubt = "has values that look like shares or ranks"
+    else:
+        return []
+    message = f"Column {quote(column)} of {table.name} {doubt}: check that it counts people."
+    return [Note("odd-values", message, "warning")]
+
+
+def _is_period(name: str) -> bool:
+    """Such as 2021, or Census 2021: a year, and nothing on what was counted."""
+    pattern = rf"\d+|{_NEUTRAL}|{_SHORT_NEUTRAL}"
+    return bool(_year(name)) and all(re.fullmatch(pattern, word) for word in _words(name))
 
 
 def _only_figure(table: Table, ids: list[str]) -> tuple[str, list[Note]]:

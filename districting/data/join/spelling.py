@@ -15,11 +15,13 @@ from districting.model.arrays import Ints
 # One file has "Polk" or "3" where another has "Polk County, Iowa" or "Ward 3".
 _KIND_OF_AREA = (
     "county|parish|borough|municipio|municipality|township|town|village|city|ward|precinct"
-    "|district|census tract|tract"
+    "|district|census tract|tract|zcta5"
 )
-_ACCENTS_AND_STATE = r"\p{Mn}|['’]|([,;] \p{L}[\p{L} ]*)+$"
+_ACCENTS_AND_STATE = r"\p{Mn}|['’]|\[\w{1,3}\]|([,;] \p{L}[\p{L} ]*)+$"
 _PLAIN_STEPS = (
     ("&", " and "),
+    (r"\bsaint\b", "st"),
+    (r"(\d)(st|nd|rd|th)\b", r"\1"),
     (rf"^({_KIND_OF_AREA})( of)? (.)", r"\3"),
     (rf"(.) ({_KIND_OF_AREA})$", r"\1"),
     (r"[^\p{L}\p{N}]+", " "),
@@ -47,7 +49,7 @@ class Spellings:
 
     @cached_property
     def plain(self) -> pd.Series:
-        """Also without accents, punctuation, and a word for the kind of area."""
+        """Also without accents, punctuation, footnote marks and a word for the kind of area."""
         worded = ~self.loose.str.isdecimal().to_numpy(bool)
         texts = pc.utf8_normalize(pa.array(self.loose[worded]), "NFKD")
         names = _without_shared_ending(_replaced(texts, (_ACCENTS_AND_STATE, "")))

@@ -2,9 +2,9 @@
 
 import re
 from functools import reduce
-from itertools import combinations
+from itertools import combinations, islice
 
-from districting.data.files.table import TEXT, Table, plain_name
+from districting.data.files.table import TEXT, Table, among, plain_name
 from districting.data.join.id_columns import IdColumn, named_ids
 
 # The Census Bureau's codes in the order in which they make up an ID, and their digits.
@@ -12,7 +12,7 @@ _CENSUS_PARTS = {"state": 2, "county": 3, "cousub": 5, "place": 5, "tract": 6, "
 # Codes come first in a table, and the combinations of many columns would be too many to try.
 MOST_COLUMNS = 8
 _PART_COUNTS = (2, 3, 4)
-_CODE_AND_NAME = r"^([A-Z]*\d+)(?: [-:])? [^\d].*"
+_CODES_BESIDE_NAMES = (r"^([A-Z]*\d+)(?: [-:])? [^\d].*", r"^\D.* \(([A-Z]*\d+)\)$")
 
 
 def chosen_ids(table: Table, wanted: str, option: str, flag: str = "") -> IdColumn:
@@ -42,10 +42,11 @@ def combined_ids(table: Table, columns: list[IdColumn]) -> list[IdColumn]:
 
 
 def _recoded(column: IdColumn) -> IdColumn:
-    """The code in "E05000026 : Abbey", and 010102 for the tract that is called 101.02."""
+    """The code in "E05000026 : Abbey" or "Abbey (E05000026)", and 010102 for tract 101.02."""
     ids = column.ids
-    if ids.str.match(_CODE_AND_NAME).mean() > 0.5:
-        return IdColumn(column.name, ids.str.replace(_CODE_AND_NAME, r"\1", regex=True))
+    for pattern in _CODES_BESIDE_NAMES:
+        if ids.str.match(pattern).mean() > 0.5:
+            return IdColumn(column.name, ids.str.replace(pattern, r"\1", regex=True))
     if _is_part(column, "tract") and ids.str.fullmatch(r"\d{1,4}(\.\d\d?)?").all():
         return IdColumn(column.name, (ids.astype(float) * 100).map("{:06.0f}".format).astype(TEXT))
     return column
@@ -53,14 +54,24 @@ def _recoded(column: IdColumn) -> IdColumn:
 
 def shared_ids(left: list[IdColumn], right: list[IdColumn]) -> tuple[list[IdColumn], ...]:
     """Where both tables split their IDs alike, as into ward and precinct: each side's, joined."""
-    theirs = {plain_name(column.name): column for column in right}
-    names = {plain_name(one.name): one for one in left if not one.is_unique}
-    shared = [name for name in names if name in theirs][:MOST_COLUMNS]
+    pairs = (
+        (one, other)
+        for one in left
+        if (other := _counterpart(one, right)) and not (one.is_unique and other.is_unique)
+    )
+    shared = list(islice(pairs, MOST_COLUMNS))
     groups = [group for size in _PART_COUNTS[:2] for group in combinations(shared, size)]
     return tuple(
-        [_joined([side[name] for name in group], "-") for group in groups]
-        for side in (names, theirs)
+        [_joined([pair[side] for pair in group], "-") for group in groups] for side in (0, 1)
     )
+
+
+def _counterpart(column: IdColumn, others: list[IdColumn]) -> IdColumn | None:
+    """The column of the same name, or else the one that has the same words."""
+    alike = [other for other in others if plain_name(other.name) == plain_name(column.name)]
+    if not alike and column.ids.str.contains(r"[^-\d.,]").all():
+        alike = [other for other in others if among(column.ids, other.ids).all()]
+    return alike[0] if alike else None
 
 
 def _is_code(column: IdColumn) -> bool:

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from districting.data.files.table import Table, as_text
-from districting.data.phrases import some
+from districting.data.files.table import Table, among, as_text
+from districting.data.phrases import quote, some
 from districting.model.arrays import Bools, Floats
 from districting.model.join_report import Note
 from districting.model.phrases import counted
@@ -12,6 +12,7 @@ from districting.model.phrases import counted
 _SAYS_TOTAL = (
     r"(?i)(.*\W)?(sub|grand)?(totals?|totale|totaal|insgesamt|gesamt|summe)(\W.*)?|sum|all"
 )
+_SAYS_EVERYONE = r"both sexes|all (ages|persons|people|sexes)|persons|ambos sexos|ensemble"
 # A table may sum its units by region, by state and in all.
 MOST_LEVELS = 4
 
@@ -30,7 +31,7 @@ def find_totals(
     for _, cells in table.rows[nameless].items() if nameless.any() else ():
         labelled[nameless] |= as_text(cells).str.fullmatch(_SAYS_TOTAL).to_numpy(bool)
     totals = labelled & ~is_unit
-    suspects = labelled | nameless
+    suspects = labelled | nameless | _largest_namesakes(ids, people, is_unit)
     totals |= _adding_up(people, suspects)
     # In a table of a larger area, most rows are no unit's, and some would add up by chance.
     if (~is_unit).sum() <= is_unit.sum():
@@ -44,6 +45,32 @@ def find_totals(
     )
     is_sure = (labelled | np.isclose(people, people[is_unit & ~totals].sum()))[totals].all()
     return totals, [Note("total-row", message, "info" if is_sure else "warning", tuple(names))]
+
+
+def _largest_namesakes(ids: pd.Series, people: Floats, is_unit: Bools) -> Bools:
+    """A county's row may have the name of one of its towns, and then it has more people."""
+    found = np.zeros(len(ids), bool)
+    repeated = is_unit & (people > 0)
+    repeated[repeated] = ids[repeated].duplicated(keep=False)
+    namesakes = pd.Series(people[repeated]).groupby(ids[repeated].to_numpy())
+    is_largest = namesakes.rank(method="max", ascending=False) == 1
+    found[repeated] = is_largest & (namesakes.transform("size") == 2)
+    # Where most IDs repeat, the table has a row for each year or group.
+    return found & (2 * repeated.sum() <= is_unit.sum())
+
+
+def breakdown_rows(table: Table, ids: pd.Series, is_unit: pd.Series) -> tuple[Bools, list[Note]]:
+    """Where each ID has a row for each sex or age and one for them all, the others."""
+    parts, notes = np.zeros(len(ids), bool), []
+    for name in table.columns if ids[is_unit].duplicated().mean() >= 0.5 else ():
+        cells = as_text(table.rows[name])
+        is_whole = cells.str.fullmatch(f"{_SAYS_TOTAL}|{_SAYS_EVERYONE}").to_numpy(bool)
+        labels = cells[is_whole].unique()
+        if len(labels) == 1 and not is_whole.all() and among(ids[is_unit], ids[is_whole]).all():
+            parts |= ~is_whole
+            message = f"Read only the rows of {table.name} whose {quote(name)} is {some(labels)}."
+            notes.append(Note("breakdown", message))
+    return parts, notes
 
 
 def _adding_up(people: Floats, suspects: Bools) -> Bools:

@@ -7,7 +7,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from districting.data.census import geoids
-from districting.data.files.table import Table, as_text
+from districting.data.files.table import Table, as_text, plain_name
 from districting.data.join.id_columns import CENSUS_ID, IdColumn
 from districting.data.phrases import must_choose, quote, some
 from districting.model.arrays import Floats
@@ -18,7 +18,7 @@ from districting.model.phrases import people
 DISTRICT_NAMES = (
     "district",
     r"(district|dist)(id|n|no|num|number)?|assignment|cd\d*(fp)?|sld[ul](st)?\d*",
-    r".*district.*|plan|ward|zone|cluster|label",
+    r".*district.*|plan|ward|zone|cluster|label|constituency|riding|seat|wahlkreis",
 )
 _OTHER_PLAN = r".*(plan|propos|draft|option|scenario|alternative|enacted|current).*|new.*|old.*"
 # The Census Bureau puts open water in district ZZ.
@@ -148,6 +148,7 @@ def _as_number(name: str) -> str:
 
 
 def _words(name: str) -> tuple[str, ...]:
-    """What is the same in "District 01", "district-1" and "1"."""
-    words = [_as_number(word) for word in re.findall(r"\d+|[^\W\d_]+", name.casefold())]
+    """What is the same in "District 01", "district-1", "D1", "1st" and "1"."""
+    text = re.sub(r"(?i)^d(?=\W?\d)|(?<=\d)(st|nd|rd|th)\b", "", name)
+    words = [_as_number(word) for word in map(plain_name, re.findall(r"\d+|[^\W\d_]+", text))]
     return tuple(word for word in words if word not in ("district", "dist", "ward")) or (name,)

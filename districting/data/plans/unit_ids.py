@@ -67,7 +67,8 @@ def _candidates(table: Table, ours: IdColumn, districts: list[str]) -> list[IdCo
     """A counter is the units' ID only if they are known by it, or the plan has nothing else."""
     columns = [column for column in possible_ids(table) if column.name not in districts]
     if not table.has_header and len(table.columns) == 2:
-        return columns[:1]
+        # Districts' numbers may match the units', so the second column must have words to count.
+        return columns[:1] + [c for c in columns[1:] if c.ids.str.contains(r"[^-\d.,]").all()]
     if [column.name for column in columns] == [table.own_index]:
         return columns
     return [

@@ -1,4 +1,8 @@
-"""Units as members of a zip: JSON, NumPy arrays and Parquet, none of which can hold code."""
+"""Units as members of a zip: JSON, NumPy arrays and Parquet, none of which can hold code.
+
+This follows the fields of `Units` exactly, and streams a state's blocks. Saved work (`data.work`)
+cannot share it: that format is frozen, and is checked as a stranger's file.
+"""
 
 import io
 import json

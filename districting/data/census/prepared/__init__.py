@@ -19,11 +19,11 @@ import pyproj
 import shapely
 
 from districting.data.census.download.cache import cache_folder, recorded_digest, scratch_file
-from districting.data.units_archive import read_units, write_units
+from districting.data.census.prepared.archive import read_units, write_units
 from districting.model.units import Units
 
 PREPARED_VERSION = 1
-_PACKAGE = Path(__file__).resolve().parents[2]
+_PACKAGE = Path(__file__).resolve().parents[3]
 # The subpackages whose code decides what the units are.
 _BUILT_BY = ("data", "geometry", "model")
 
