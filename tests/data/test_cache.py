@@ -97,7 +97,14 @@ def test_prepared_units_follow_their_sources_and_the_software(mirror, monkeypatc
     rhode_island()
 
 
-@pytest.mark.parametrize("damage", [lambda old: old[:-40], lambda old: old.replace(b"Rho", b"Roa")])
+@pytest.mark.parametrize(
+    "damage",
+    [
+        lambda old: old[:-40],
+        lambda old: old.replace(b"Rho", b"Roa"),
+        lambda old: old.replace(b"units/areas", b"unity/areas"),
+    ],
+)
 def test_damaged_prepared_units_are_built_again(mirror, cache, damage):
     built = rhode_island()
     (path,) = (cache / "prepared").iterdir()

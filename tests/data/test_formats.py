@@ -273,3 +273,9 @@ def test_another_years_sheet_is_asked_about_unless_it_is_hidden(tmp_path):
 def test_a_geopackage_on_a_windows_share_has_an_address_with_no_host():
     address = read_only_address(PureWindowsPath(r"\\server\maps\a b.gpkg"))
     assert address.startswith("file:////server/maps/a%20b.gpkg?")
+
+
+def test_written_polygons_are_found_below_a_row_that_has_none():
+    rows = pd.DataFrame(FRAME.to_wkt()).assign(lon=-93.0, lat=42.0)
+    lake = pd.DataFrame({"GEOID": ["01001990000"], "POP": 0, "geometry": "NULL"})
+    assert_is_the_frame(load(pd.concat([lake, rows], ignore_index=True)))

@@ -194,3 +194,21 @@ def test_the_column_that_was_read_is_named_and_so_is_another_plan(units):
     )[2]
     assert "column district" in note(report, "matched").message
     assert "Proposed" in note(report, "other-plan").message
+
+
+def test_a_spreadsheets_error_is_no_district_and_names_have_no_control_characters(units):
+    written = ["#REF!", "a\x1b[0m", *["b\nc"] * 4]
+    labels, names, _ = read_plan(dict(zip(TRACTS, written, strict=True)), units)
+    assert (labels[0], names) == (UNASSIGNED, ("a [0m", "b c"))
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ('{"assignment": {"01001010100": Infinity}}', "not a well-formed"),
+        ('// Saved today\n{"assignment": {}}', "damaged JSON .*line 1"),
+    ],
+)
+def test_a_damaged_districtr_plan_is_refused_as_json(tmp_path, units, text, cause):
+    with pytest.raises(InputError, match=cause):
+        read_plan(write(tmp_path / "plan.json", text), units)

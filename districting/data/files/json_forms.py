@@ -15,7 +15,12 @@ from districting.data.files.table import Table
 from districting.data.files.text import CHUNK_SIZE, LINES_TO_SNIFF, clean
 from districting.model.errors import InputError
 
-JSON_START = re.compile(r"[\s\x1e]*(\{|\[\s*[\[{\]])")
+# Under a comment or a code fence it is still JSON, and the error then points at that line.
+JSON_START = re.compile(r"(\s*(//|```).*\n)*[\s\x1e]*(\{|\[\s*[\[{\]])")
+_MALFORMED = (
+    *(ShapelyError, LookupError, TypeError, AttributeError),
+    *(ValueError, OverflowError, RecursionError),
+)
 _RECORD_KEYS = ("data", "records", "results", "rows", "items", "value")
 # What may stand between the values of a file that has one a line.
 _BETWEEN_VALUES = re.compile(r"[\s\x1e]*")
@@ -35,7 +40,7 @@ def read_json(text: IO[str], name: str, layer: str | None, most_rows: int) -> Ta
         return _read_object(content, name, layer)
     except InputError:
         raise
-    except (ShapelyError, LookupError, TypeError, AttributeError, ValueError, RecursionError):
+    except _MALFORMED:
         raise InputError(
             f"{name} is JSON, but not a well-formed GeoJSON FeatureCollection, TopoJSON, Esri "
             "JSON, GerryChain graph, Districtr plan or Census API reply. Export it as one of those."

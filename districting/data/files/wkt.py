@@ -26,9 +26,8 @@ def with_written_shapes(table: Table, *, points: bool) -> Table:
         return table
     found = {}
     for name, values in table.rows.head(ROWS_TO_SAMPLE).items():
-        texts = (cell_text(cell) for cell in values if isinstance(cell, str | bytes))
-        first = next(filter(None, texts), "").strip()
-        if re.match(_WKT, first) or re.match(_WKB, first) or re.match(_GEOJSON, first):
+        texts = (cell_text(cell).strip() for cell in values if isinstance(cell, str | bytes))
+        if first := next(filter(_is_shape, texts), ""):
             found[name] = shapely.get_dimensions(_parse(as_text(values), first)).max(), first
     name = max(found, key=lambda name: found[name][0], default=None)
     if name is None or found[name][0] < (0 if points else 2):
@@ -39,6 +38,10 @@ def with_written_shapes(table: Table, *, points: bool) -> Table:
     code = int(srid[1]) if srid else shapely.get_srid(shapes).max()
     crs = parse_crs(f"EPSG:{code}", table.name) if code > 0 else None
     return replace(table, rows=table.rows.drop(columns=list(found)), shapes=shapes, crs=crs)
+
+
+def _is_shape(text: str) -> bool:
+    return any(re.match(form, text) for form in (_WKT, _WKB, _GEOJSON))
 
 
 def _parse(cells: pd.Series, first: str) -> Shapes:

@@ -21,8 +21,8 @@ DISTRICT_NAMES = (
     r".*district.*|plan|ward|zone|cluster|label|constituency|riding|seat|wahlkreis",
 )
 _OTHER_PLAN = r".*(plan|propos|draft|option|scenario|alternative|enacted|current).*|new.*|old.*"
-# The Census Bureau puts open water in district ZZ.
-_NO_DISTRICT = r"(?i)|zz+|-1|-+|null|none|nan|#?n/?a|\(?(un|not )assigned\)?"
+# The Census Bureau puts open water in district ZZ. A spreadsheet's failed look-up gives #REF!.
+_NO_DISTRICT = r"(?i)|zz+|-1|-+|null|none|nan|#?n/?a|#[a-z/0]+[!?]|\(?(un|not )assigned\)?"
 # No plan has a district this many times smaller or larger than its others.
 OUT_OF_PROPORTION = 2.0
 # "Nroth" is this like "North".
@@ -81,7 +81,9 @@ def district_names(table: Table, column: str | None, k: int | None) -> tuple[pd.
     """Each row's district, or "". Each has one spelling, and 01 is 1."""
     values = table.rows.index.to_series() + 1 if column is None else table.rows[column]
     names = geoids.unwrap_text(values)
-    names = names.map({name: _as_number(name) for name in names.unique()}).astype(names.dtype)
+    names = names.map({name: _as_number(_printable(name)) for name in names.unique()}).astype(
+        names.dtype
+    )
     names = names.mask(names.str.fullmatch(_NO_DISTRICT), "")
     by_use = names[names != ""].value_counts().index
     if len(by_use) == k:
@@ -141,6 +143,11 @@ def in_natural_order(names: Collection[str]) -> tuple[str, ...]:
 def _sizes(assigned: pd.Series, population: Floats) -> pd.Series:
     sizes = pd.Series(population).groupby(assigned.to_numpy(object)).sum()
     return sizes.drop("", errors="ignore")
+
+
+def _printable(name: str) -> str:
+    """On one line, and without the control characters that a terminal obeys."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", name).strip()
 
 
 def _as_number(name: str) -> str:

@@ -6,6 +6,7 @@ changes. So nothing is lost if one cannot be read or written.
 
 import hashlib
 import json
+import zlib
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import cache
@@ -26,6 +27,7 @@ PREPARED_VERSION = 1
 _PACKAGE = Path(__file__).resolve().parents[3]
 # The subpackages whose code decides what the units are.
 _BUILT_BY = ("data", "geometry", "model")
+_DAMAGE = (OSError, BadZipFile, EOFError, LookupError, ValueError, RuntimeError, zlib.error)
 
 
 def prepared(name: str, sources: Iterable[Path], build: Callable[[], Units]) -> Units:
@@ -33,7 +35,7 @@ def prepared(name: str, sources: Iterable[Path], build: Callable[[], Units]) -> 
     path = cache_folder() / "prepared" / f"{name}.zip"
     digests = {"software": _software_digest(), "sources": list(map(recorded_digest, sources))}
     mark = json.dumps({"version": PREPARED_VERSION} | digests).encode()
-    with suppress(OSError, BadZipFile, EOFError, LookupError, ValueError), ZipFile(path) as archive:
+    with suppress(*_DAMAGE), ZipFile(path) as archive:
         if archive.comment == mark:
             return read_units(archive)
     units = build()

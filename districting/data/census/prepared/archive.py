@@ -8,7 +8,7 @@ import io
 import json
 from dataclasses import asdict, fields, replace
 from typing import Any
-from zipfile import ZipFile
+from zipfile import BadZipFile, ZipFile
 
 import numpy as np
 import pandas as pd
@@ -23,6 +23,8 @@ from districting.model.units import Units
 
 # Only this many shapes are held twice, as bytes and as polygons.
 SHAPES_IN_A_BATCH = 20_000
+# A zip has a checksum for each member, but none for its list of them.
+_CONTENTS = "contents.json"
 
 
 def write_units(archive: ZipFile, units: Units) -> None:
@@ -33,10 +35,13 @@ def write_units(archive: ZipFile, units: Units) -> None:
     if units.adjacency is not None:
         _write_values(archive, "adjacency", vars(values.pop("adjacency")))
     _write_values(archive, "units", values)
+    archive.writestr(_CONTENTS, json.dumps(archive.namelist()))
 
 
 def read_units(archive: ZipFile) -> Units:
-    """Exactly what `write_units` was given. The archive is trusted: its content is not checked."""
+    """Exactly what `write_units` was given. Only damage is looked for, as the archive is ours."""
+    if archive.namelist() != [*json.loads(archive.read(_CONTENTS)), _CONTENTS]:
+        raise BadZipFile("Some members are missing")
     values = _read_values(archive, "units")
     values["report"] = _report(**values["report"])
     if "shapes" not in values:
