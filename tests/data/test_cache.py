@@ -67,6 +67,16 @@ def test_a_stored_cache_opens_with_no_download(cache, server, monkeypatch, versi
     assert ("does not say which server" in str(units.report)) == (version == 1)
 
 
+def test_units_that_other_software_prepared_are_built_again(cache, monkeypatch):
+    shutil.copytree(FIXTURES / "census-cache-v2", cache)
+    (path,) = shutil.copytree(FIXTURES / "prepared-v1", cache / "prepared").iterdir()
+    stored = path.read_bytes()
+    monkeypatch.setattr(prepared, "_software_digest", lambda: "newer")
+    monkeypatch.setenv("DISTRICTING_CENSUS_URL", "http://127.0.0.1:9")
+    assert rhode_island().fingerprint.startswith("b578083361dd4d12")
+    assert path.read_bytes() != stored
+
+
 def assert_same(one, other):
     for name in (field.name for field in fields(one)):
         first, second = getattr(one, name), getattr(other, name)
