@@ -40,8 +40,8 @@ def apply_rules(
     if units.adjacency is None:
         return labels
     groupings = () if parameters.splits == "any" else groupings
-    fewest = groupings and parameters.splits == "fewest"
-    least_splits = splits_bound(units, groupings[0], parameters) if fewest else 0
+
+    least_splits = splits_bound(units, groupings[0], parameters) if groupings else 0
     rules = Rules(parameters.splits, parameters.smooth, least_splits)
     region = region_of(units, parameters, groupings, locked, home)
     return follow_rules(region, labels.astype(np.int64), rules, parameters.seed, control)
@@ -59,7 +59,7 @@ def region_of(
     edges = units.adjacency.edges
     if outlines is None:  # A graph. A border is about as long as its two units are apart.
         km = np.linalg.norm(units.points[edges[:, 0]] - units.points[edges[:, 1]], axis=1)
-        perimeters = np.bincount(edges.ravel(), np.repeat(km, 2), n)
+        perimeters = np.bincount(edges.ravel(), np.repeat(km, 2), n).astype(np.float64)
         areas = (perimeters / 4) ** 2
     else:
         km = np.append(outlines.lengths, np.zeros(len(units.adjacency.links)))

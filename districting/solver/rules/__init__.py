@@ -7,19 +7,33 @@ import numpy as np
 from districting.model.arrays import Ints
 from districting.model.parameters import Splits
 from districting.solver.cost import COST, NO_HOME, Region, Weights, district_costs, restrict
+from districting.solver.problem import Problem
+from districting.solver.rules.evaluator import Evaluator
 from districting.solver.rules.fewest import draw_by_clusters
-from districting.solver.rules.search import Search
+from districting.solver.rules.search import improve
 from districting.solver.rules.warm_ups import cluster_kernels, flip_kernels, redraw_kernels
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.precompile import load_kernels
 
-# What a split costs, where an average district's Σ p·d^α costs 1.
-_SPLIT_WEIGHTS = {"any": 0.0, "few": 0.17, "fewest": 3.0}
+# Weights are in units of an average district's Σ p·d^α.
+# A split under `few`, at ε = 0.5%. It is a smaller share of a plan with more districts, so it
+# weighs more there. It also weighs more by the root of a wider ε, since the law allows a wide
+# tolerance in order to keep subdivisions whole.
+_SPLIT_WEIGHT, _SPLIT_WEIGHT_PER_DISTRICT, _NARROW_EPSILON = 0.055, 0.007, 0.005
+_HEAVIEST_SPLIT = 1.3
+_LAST_SPLIT_WEIGHT = 0.08  # Added for a plan's only split: some states' law allows none.
+_FEWEST_SPLIT_WEIGHT = 3.0  # More than a change of layout gains.
+_CLUSTERS_FROM = 0.6  # The split weight from which a plan drawn by clusters is a good start.
 _NEXT_GROUPING = 0.4  # Each further grouping's weight, as a share of the one before.
-_MOVED_WEIGHT = 12.0  # For a district's worth of people: a split is worth moving about 1.4% of one.
+_SHAPE_WEIGHTS = (0.3, 1.5)  # Times smooth², as most of the gain comes from a small weight.
+_MOVED_WEIGHT = 12.0  # For a district's worth of people: a split is worth moving about 1% of one.
 _IMBALANCE_WEIGHT = 1e9  # Likewise. No gain is worth a person off the band.
 _EXTRA_SPLIT_WEIGHT = 100.0  # For each split beyond k − 1.
-_ROUNDS = 20
+# The chains in each round. With few districts the first layout decides, so several are tried.
+_FEW_DISTRICTS, _SEVERAL_CHAINS, _ONE_CHAIN = 20, (4,) * 3 + (2,) * 4 + (1,) * 6, (1,) * 22
+_FIRST_OF_TWO_STARTS, _LAST_SPLIT_CHAINS = (2,) * 4 + (1,) * 12, (2,) * 6
+# The cluster search's cycles for each further cluster: `few` needs only the easy ones.
+_QUICK_CYCLES, _CYCLES_PER_DISTRICT, _MOST_CYCLES = 10, 12, 400
 
 
 @dataclass(frozen=True)
@@ -39,15 +53,42 @@ def follow_rules(region: Region, labels: Ints, rules: Rules, seed: int, control:
         return labels
     load_kernels([flip_kernels, redraw_kernels], control.quiet())
     units, part, own = restrict(region, labels, free)
-    search = Search(part, _weights(region, labels, rules), _allowance(region, labels, free))
-    rng = np.random.default_rng([seed, 3])
-    if rules.splits == "fewest" and not part.locked.any() and (part.home == NO_HOME).all():
-        load_kernels([cluster_kernels], control.quiet())
-        plans = draw_by_clusters(search, rules.least_splits, rng, control.part(0, 0.7))
-        own, control = min([own, *plans], key=search.cost), control.part(0.7, 1)
-    own = search.improve(own, _ROUNDS, rng, control)
+    evaluator = Evaluator(part, _weights(region, labels, rules), _allowance(region, labels, free))
+    own = _search(evaluator, own, rules, np.random.default_rng([seed, 3]), control)
     labels = labels.copy()
     labels[units] = free[own]
+    return labels
+
+
+def _search(
+    evaluator: Evaluator, labels: Ints, rules: Rules, rng: np.random.Generator, control: Control
+) -> Ints:
+    region, k, splits = evaluator.region, evaluator.region.problem.k, evaluator.weights.splits
+    chains: tuple[int, ...] = _SEVERAL_CHAINS if k <= _FEW_DISTRICTS else _ONE_CHAIN
+    # Clusters take no account of locks, or of where people were.
+    from_scratch = len(splits) > 0 and not region.locked.any() and (region.home == NO_HOME).all()
+
+    def by_clusters(cycles: int, control: Control) -> list[Ints]:
+        load_kernels([cluster_kernels], control.quiet())
+        return draw_by_clusters(evaluator, rules.least_splits, cycles, rng, control)
+
+    starts = [labels]
+    if from_scratch and rules.splits == "fewest":
+        plans = by_clusters(min(_CYCLES_PER_DISTRICT * k, _MOST_CYCLES), control.part(0, 0.7))
+        starts, control = [min([labels, *plans], key=evaluator.cost)], control.part(0.7, 1)
+    elif from_scratch and splits[0] >= _CLUSTERS_FROM:
+        plans = by_clusters(_QUICK_CYCLES, control.part(0, 0.3))
+        starts += sorted(plans, key=evaluator.cost)[:1]
+        chains, control = _FIRST_OF_TWO_STARTS, control.part(0.3, 1)
+    labels = improve(evaluator, starts, chains, rng, control)
+
+    if from_scratch and evaluator.has_extra_splits(labels):
+        if plans := by_clusters(_QUICK_CYCLES, control.quiet()):
+            other = improve(evaluator, plans, _FIRST_OF_TWO_STARTS, rng, control.quiet())
+            labels = min(labels, other, key=evaluator.cost)
+    if rules.splits == "few" and rules.least_splits == 0 and evaluator.split_count(labels) == 1:
+        keener = evaluator.reweighted(splits=splits + _LAST_SPLIT_WEIGHT * np.eye(len(splits))[0])
+        labels = improve(keener, [labels], _LAST_SPLIT_CHAINS, rng, control.quiet())
     return labels
 
 
@@ -55,16 +96,23 @@ def _weights(region: Region, labels: Ints, rules: Rules) -> Weights:
     k, upper, groupings = region.problem.k, region.problem.upper, len(region.groups)
     plain = Weights(1.0, np.zeros(groupings), (0.0, 0.0), 0.0, 0.0, 0.0, 0.0, True)
     objective = district_costs(region, plain, labels)[COST].sum()
+    split = _FEWEST_SPLIT_WEIGHT if rules.splits == "fewest" else _few_split_weight(region.problem)
     return Weights(
         distance=k / objective if objective > 0 else 0.0,
-        splits=_SPLIT_WEIGHTS[rules.splits] * _NEXT_GROUPING ** np.arange(groupings),
-        shape=(0.3 * rules.smooth + 1.2 * rules.smooth**3, 0.0),
+        splits=split * _NEXT_GROUPING ** np.arange(groupings),
+        shape=(_SHAPE_WEIGHTS[0] * rules.smooth**2, _SHAPE_WEIGHTS[1] * rules.smooth**2),
         moved=_MOVED_WEIGHT / upper,
         imbalance=_IMBALANCE_WEIGHT / upper,
         extra_splits=_EXTRA_SPLIT_WEIGHT,
         small_pieces=0.0,
         own_centres=True,
     )
+
+
+def _few_split_weight(problem: Problem) -> float:
+    epsilon = (problem.upper - problem.lower) / (problem.upper + problem.lower)
+    widening = max(1.0, epsilon / _NARROW_EPSILON) ** 0.5
+    return min((_SPLIT_WEIGHT + _SPLIT_WEIGHT_PER_DISTRICT * problem.k) * widening, _HEAVIEST_SPLIT)
 
 
 def _allowance(region: Region, labels: Ints, free: Ints) -> float:

@@ -19,9 +19,7 @@ from districting.solver.runtime.compiled import strict_kernel
 
 _PATCH_GROWTH = 0.4  # The chance of one more district. Large patches are dear, and seldom gain.
 _LARGE_PATCH_GROWTH = 0.7  # With too many splits: one goes only if a whole cycle is redrawn.
-_CUTS = (
-    5  # Compared in each bisection. They share its set-up, so several cost little more than one.
-)
+_CUTS = 5  # Compared in each bisection. They share its set-up, so more cost little.
 _SWEEPS, _HEAT = 40, 0.4  # Of a step that only flips units.
 _MENDING_SWEEPS, _MENDING_HEAT = 15, 0.07  # Of the flips after a redraw that nearly succeeds.
 _SMOOTHING_GAIN = 0.08  # What those can be hoped to take off −log(Polsby-Popper), for each cut.

@@ -64,7 +64,8 @@ def bisect(
     n, last_level = len(guide), len(region.nesting) - 1
     totals = _unit_totals(region, weights, guide)
     sides, best, lowest = np.full(n, UNDECIDED), np.full(n, SECOND), np.inf
-    coarsest = contract(region, totals, sides, np.arange(n), np.int64(0))
+    # A literal 0 would compile `contract` a second time.
+    coarsest = contract(region, totals, sides, np.arange(n), np.int64(0))  # type: ignore[arg-type]
     whole = np.zeros(COLUMNS)
     for piece in range(len(coarsest.totals)):
         for column in range(COLUMNS):

@@ -124,7 +124,8 @@ def anneal_clusters(
 
         now_parted = _parted(twins, labels)
         rise = imbalance * _PARTED_GROUP * problem.upper * (now_parted - parted)
-        for c in touched[: 2 + (touched[2] != touched[0])]:
+        for slot in range(2 + (touched[2] != touched[0])):
+            c = touched[slot]
             rise += _cluster_cost(totals, c, max(1, sizes[c]), model)[0] - costs[c]
         accepted = possible and (unborn or rise < 0 or rise < temperature * rng.exponential())
         if accepted and changed == 1:
@@ -140,7 +141,8 @@ def anneal_clusters(
                     totals[touched[slot], column] = saved_totals[slot, column]
             continue
 
-        for c in touched:
+        for slot in range(3):
+            c = touched[slot]
             costs[c], excesses[c] = _cluster_cost(totals, c, sizes[c], model)
         parted, unborn, cost, excess = now_parted, 0, costs.sum(), excesses.sum() + now_parted
         if excess == 0 and cost < lowest:

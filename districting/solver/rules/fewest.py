@@ -5,11 +5,12 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from districting.model.arrays import Ints
-from districting.solver.cost import EXCESS, GROUPS, Region, restrict
+from districting.solver.cost import Region, restrict
 from districting.solver.rules.cells import merge_cells
 from districting.solver.rules.clusters import Clusters, anneal_clusters
+from districting.solver.rules.evaluator import Evaluator
 from districting.solver.rules.redraw import redraw
-from districting.solver.rules.search import Search
+from districting.solver.rules.search import improve
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.threads import parallel_random
 
@@ -18,31 +19,30 @@ _CHAINS = 2  # Fixed, so that the plan is the same on any number of cores.
 # small counties change clusters freely, to under the width of a congressional band.
 _CYCLE = np.geomspace(0.04, 0.003, 20)
 _WORK_PER_PIECE = 300  # At each of them.
-_CYCLES_PER_DISTRICT, _MOST_CYCLES = 12, 400  # For each chain, to find one more cluster.
 # While looking for more clusters, compactness is only a nudge. It differs from cycle to cycle.
 _NUDGES = (0.0, 0.1, 0.3, 1.0)
 _COMPACTING_WEIGHTS = (1.0, 2.0, 4.0, 8.0)
-_COMPACTING_SHARE = 0.4  # Of the cycles above.
-_REDRAWS, _CUTS, _ROUNDS, _RETRIES = 8, 12, 3, 4  # To draw one cluster's districts.
+_COMPACTING_SHARE = 0.4  # Of the cycles allowed for one more cluster.
+_RESTART_SHARE = 0.3  # Of those, the cycles that go back to the most compact clusters.
+_REDRAWS, _CUTS, _ROUNDS, _RETRIES = 8, 12, (1, 1, 1), 4  # To draw one cluster's districts.
+_FIRST_IMBALANCE = 100.0  # Ranks those redraws, for a district's worth of people off the band.
 
 
 def draw_by_clusters(
-    search: Search, least_splits: int, rng: np.random.Generator, control: Control
+    evaluator: Evaluator, least_splits: int, cycles: int, rng: np.random.Generator, control: Control
 ) -> list[Ints]:
     """Plans with as many clusters as were found. Each cluster is contiguous and mostly balanced."""
-    region, k = search.region, search.region.problem.k
+    region, k = evaluator.region, evaluator.region.problem.k
     piece_of = _pieces(region)
     pieces = merge_cells(region, piece_of, piece_of)[0]
-    cycles, distance = min(_CYCLES_PER_DISTRICT * k, _MOST_CYCLES), search.weights.distance
+    distance = evaluator.weights.distance
     most = min(k - least_splits, int(piece_of.max()) + 1)
     clusters = _most_clusters(pieces, most, distance, cycles, rng, control.part(0, 0.7))
-    if len(clusters.sizes) == 1:
-        return []
 
     def draw(_: int, rng: np.random.Generator) -> Ints:
-        count = int(_COMPACTING_SHARE * cycles)
+        count = int(_COMPACTING_SHARE * cycles) * (len(clusters.sizes) > 1)
         labels, sizes = _compacted(pieces, clusters, distance, count, rng, control.quiet())
-        return _districts(search, Clusters(labels[piece_of], sizes), rng, control.quiet())
+        return _districts(evaluator, Clusters(labels[piece_of], sizes), rng, control.quiet())
 
     return [plan for plan in parallel_random(draw, range(_CHAINS), rng) if len(plan)]
 
@@ -97,7 +97,7 @@ def _compacted(
     for _ in range(cycles):
         control.tick()
         weight = rng.choice(_COMPACTING_WEIGHTS)
-        state = found if rng.random() < 0.3 else state
+        state = found if rng.random() < _RESTART_SHARE else state
         state, best, cost = _cycle(pieces, state, distance * weight, False, rng)
         if cost / weight < lowest:
             found, lowest = best, cost / weight
@@ -121,32 +121,33 @@ def _cycle(
 
 
 def _districts(
-    search: Search, clusters: Clusters, rng: np.random.Generator, control: Control
+    evaluator: Evaluator, clusters: Clusters, rng: np.random.Generator, control: Control
 ) -> Ints:
     """`clusters` labels the units."""
     firsts = np.cumsum(clusters.sizes) - clusters.sizes
     labels = firsts[clusters.labels]
     for first, size in zip(firsts, clusters.sizes, strict=True):
         if size > 1:
-            units, part, _ = restrict(search.region, labels, np.arange(first, first + size))
+            units, part, _ = restrict(evaluator.region, labels, np.arange(first, first + size))
             allowance = len(np.unique(part.groups[0][part.groups[0] >= 0])) + size - 1.0
-            own = _divide(Search(part, search.weights, allowance), rng, control)
+            own = _divide(Evaluator(part, evaluator.weights, allowance), rng, control)
             if own is None:
                 return labels[:0]
             labels[units] += own
     return labels
 
 
-def _divide(search: Search, rng: np.random.Generator, control: Control) -> Ints | None:
+def _divide(evaluator: Evaluator, rng: np.random.Generator, control: Control) -> Ints | None:
     """One cluster's districts, with one split fewer than there are of them if that is found."""
-    region, plans = search.region, []
-    lenient = Search(region, search.weights._replace(imbalance=100 / region.problem.upper), np.inf)
+    region, plans = evaluator.region, []
+    lenient = evaluator.reweighted(
+        imbalance=_FIRST_IMBALANCE / region.problem.upper, extra_splits=0.0
+    )
     for _ in range(_RETRIES):
         guides = [rng.integers(region.problem.k, size=len(region.locked)) for _ in range(_REDRAWS)]
-        drawn = [redraw(region, search.weights, guide, _CUTS, rng) for guide in guides]
+        drawn = [redraw(region, evaluator.weights, guide, _CUTS, rng) for guide in guides]
         if drawn := [labels for labels in drawn if len(labels)]:
-            plans.append(search.improve(min(drawn, key=lenient.cost), _ROUNDS, rng, control))
-            costs = search.costs(plans[-1])
-            if costs[EXCESS].sum() == 0 and costs[GROUPS].sum() <= search.allowance:
+            plans.append(improve(evaluator, [min(drawn, key=lenient.cost)], _ROUNDS, rng, control))
+            if evaluator.is_balanced(plans[-1]) and not evaluator.has_extra_splits(plans[-1]):
                 break
-    return min(plans, key=search.cost, default=None)
+    return min(plans, key=evaluator.cost, default=None)

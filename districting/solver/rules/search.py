@@ -2,187 +2,163 @@
 
 One long run ends in a layout that is as much a matter of chance as a short run's. The best of many
 short runs is better, and zones let each part of a large state have its own best.
+
+A good plan has most districts at one edge of the band, so a zone has almost no people to spare, and
+few runs end exactly balanced. A small excess is therefore tolerated, at a rising price, until other
+zones have passed it on. The best balanced plan is kept apart.
 """
 
-import functools
-from dataclasses import dataclass
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import cycle, islice
+from typing import NamedTuple
 
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.cost import (
-    GROUPS,
-    Region,
-    Weights,
-    district_costs,
-    find_centres,
-    restrict,
-    shape_slope,
+from districting.solver.cost import GROUPS, find_centres, restrict
+from districting.solver.rules.evaluator import Evaluator
+from districting.solver.rules.runs import (
+    HEAVIEST_EXTRA_SPLIT,
+    USUAL_SPLIT,
+    polish,
+    rearrange,
+    rebalance,
 )
-from districting.solver.rules.annealing import anneal, total_cost
-from districting.solver.rules.cells import grow_cells, merge_cells
+from districting.solver.rules.zones import cycle_zones, random_zones
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.threads import parallel_random
 
+# The most districts in a zone. Large ones change the layout, and small ones gain more often.
+_ZONE_SIZES, _ZONE_SHRINKING = (6, 13), 0.6
+_CYCLE_SHARE = 0.3  # Of the rounds, those with zones round cycles although k − 1 is kept.
+_MOST_SPARE_DISTRICTS = 3  # In the zone of a cycle.
+# For a district's worth of people off the band: in the first round, the last, and to rebalance.
+_FIRST_IMBALANCE, _LAST_IMBALANCE, _REBALANCING = 30.0, 300.0, 1000.0
+# Shares of the rounds. Before the first, extra splits cost no more than others, and most go by
+# themselves. From the second, rounds end with a polish. From the third, they must balance.
+_LENIENT_UNTIL, _POLISHED_FROM, _BALANCED_FROM = 0.2, 0.75, 0.85
+# What an extra split costs, in splits. It rises in each round that starts with one.
+_FIRST_STRICTNESS, _STRICTNESS_RISE, _GREATEST_STRICTNESS = 0.5, 1.5, 30.0
+# Splits weigh only this share at first, so that those which are cheapest to remove go first.
+_FIRST_SPLIT_SHARE = 0.4
+_EXTRA_ROUNDS = 30  # Only while the plan has extra splits or is out of balance.
 
-@dataclass(frozen=True)
-class Schedule:
-    rounds: float = 20
-    extra_rounds: float = 30
-    fresh: float = 2
-    zone_lo: float = 6
-    zone_hi: float = 13
-    epochs: float = 8
-    steps: float = 6
-    T0: float = 0.1
-    Tvar: float = 2
-    T1: float = 0.015
-    c0: float = 14
-    c1: float = 40
-    mu0: float = 4
-    mu1: float = 40
-    muvar: float = 2
-    extra: float = 1
-    free: float = 0.2
-    rate: float = 1.5
-    nu: float = 0.0
-    nu_over: float = 1.0
-    big: float = 1.5
-    fsteps: float = 1.5
-    fpflip: float = 0.7
-    last: float = 12
-    lamvar: float = 1.0
+_Run = Callable[[Evaluator, Ints, np.random.Generator], Ints]
 
 
-@dataclass(frozen=True, eq=False)
-class Search:
-    """`allowance` is the number of the first grouping's groups that districts may touch in all."""
+class _Chain(NamedTuple):
+    labels: Ints
+    best: Ints
+    strictness: float
 
-    region: Region
-    weights: Weights
-    allowance: float
-    S: Schedule = Schedule()
 
-    def costs(self, labels: Ints) -> Floats:
-        return district_costs(self.region, self.weights, labels)
+def improve(
+    evaluator: Evaluator,
+    starts: Sequence[Ints],
+    chain_counts: Sequence[int],
+    rng: np.random.Generator,
+    control: Control,
+) -> Ints:
+    """A plan that costs no more than any start. Each round runs so many of the best chains."""
+    rounds, labels = len(chain_counts), min(starts, key=evaluator.cost)
+    chains = [_Chain(start, start, 0.0) for start in islice(cycle(starts), chain_counts[0])]
+    for number, count in enumerate([*chain_counts, *[1] * min(2 * rounds, _EXTRA_ROUNDS)]):
+        done = min(1.0, number / rounds)
+        if done == 1 and evaluator.is_balanced(labels) and not evaluator.has_extra_splits(labels):
+            break
+        control.tick(done)
+        if count < len(chains):
+            tolerant = _tolerant(evaluator, done, max(chain.strictness for chain in chains))
+            costs = [tolerant.cost(chain.labels) for chain in chains]
+            chains = [chains[i] for i in np.argsort(costs, kind="stable")[:count]]
+        chains = parallel_random(partial(_round, evaluator, done, control.quiet()), chains, rng)
+        labels = min(labels, *(chain.best for chain in chains), key=evaluator.cost)
+    return _in_zones(evaluator, labels, _zones(evaluator, labels, _ZONE_SIZES[1], rng), polish, rng)
 
-    def cost(self, labels: Ints) -> float:
-        return total_cost(self.costs(labels), self.weights, self.allowance)
 
-    def improve(
-        self, labels: Ints, rounds: int, rng: np.random.Generator, control: Control
-    ) -> Ints:
-        S, start, k, strictness, best = self.S, labels, self.region.problem.k, 0.0, labels
-        split = self.weights.splits.max(initial=0.0)
-        for number in range(rounds + int(S.extra_rounds)):
-            over = self.costs(labels)[GROUPS].sum() > self.allowance
-            if number >= rounds and self.costs(best)[GROUPS].sum() <= self.allowance:
-                break
-            control.tick(min(1.0, number / rounds))
-            if over and number >= S.free * rounds:
-                strictness = min(30.0, max(0.5, strictness * S.rate))
-            stricter = Search(
-                self.region,
-                self.weights._replace(
-                    extra_splits=strictness * split,
-                    small_pieces=S.nu_over * strictness * split / self.region.problem.upper**0.5
-                    if over
-                    else 0.0,
-                ),
-                self.allowance,
-                S,
-            )
-            largest = rng.uniform(S.zone_lo, S.zone_hi) * (S.big if over and strictness > 1 else 1)
-            if number < S.fresh and k <= S.zone_hi:
-                labels = min(
-                    labels, stricter._in_zones(start, k, Search._anneal, rng), key=stricter.cost
-                )
-            else:
-                labels = stricter._in_zones(labels, largest, Search._anneal, rng)
-            best = min(best, labels, key=self.cost)
-        labels = best
-        return self._in_zones(
-            labels, S.zone_hi, functools.partial(Search._polish, steps=S.last, flip_share=0.3), rng
+def _round(
+    evaluator: Evaluator, done: float, control: Control, chain: _Chain, rng: np.random.Generator
+) -> _Chain:
+    control.tick()
+    labels, best, strictness = chain
+    pressing = done >= _LENIENT_UNTIL and evaluator.has_extra_splits(labels)
+    if pressing:
+        strictness = min(
+            max(strictness * _STRICTNESS_RISE, _FIRST_STRICTNESS), _GREATEST_STRICTNESS
         )
+    tolerant = _tolerant(evaluator, done, strictness, pressing)
+    largest = _ZONE_SIZES[1] if done == 0 else rng.uniform(*_ZONE_SIZES) * _ZONE_SHRINKING**done
+    if pressing and strictness > HEAVIEST_EXTRA_SPLIT:
+        largest /= _ZONE_SHRINKING
+    zones = _zones(evaluator, labels, largest, rng, pressing or rng.random() < _CYCLE_SHARE * done)
+    # A lone zone is run twice, which uses a second core.
+    labels = _in_zones(
+        tolerant, labels, zones * (1 + (len(zones) == 1 and done > 0.5)), rearrange, rng
+    )
+    if done >= _POLISHED_FROM:
+        zones = _zones(evaluator, labels, _ZONE_SIZES[1], rng)
+        labels = _in_zones(tolerant, labels, zones, polish, rng)
+    if not evaluator.is_balanced(labels):
+        price = _REBALANCING / evaluator.region.problem.upper
+        firm = evaluator if done >= _BALANCED_FROM else evaluator.reweighted(imbalance=price)
+        zones = _zones(evaluator, labels, 2 * _ZONE_SIZES[1], rng)
+        rebalanced = _in_zones(firm, labels, zones, rebalance, rng)
+        labels = min(labels, rebalanced, key=tolerant.cost)
+        best = min(best, rebalanced, key=evaluator.cost)
+    return _Chain(labels, min(best, labels, key=evaluator.cost), strictness)
 
-    def _in_zones(self, labels: Ints, largest: float, run: Any, rng: np.random.Generator) -> Ints:
-        table = self.costs(labels)
-        zones = _zones(
-            find_centres(self.region.problem, labels, False),
-            np.arange(table.shape[1]),
-            largest,
-            rng,
-        )
 
-        def in_zone(zone: Ints, rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:
-            units, part, own = restrict(self.region, labels, zone)
-            elsewhere = table[GROUPS].sum() - table[GROUPS, zone].sum()
-            search = Search(part, self.weights, self.allowance - elsewhere, self.S)
-            own = run(search, own, rng)
-            return units, zone[own], search.costs(own)
-
-        zones = zones * 2 if len(zones) == 1 else zones
-        outcomes, labels = parallel_random(in_zone, zones, rng), labels.copy()
-        for zone, (units, own, costs) in zip(zones, outcomes, strict=True):
-            trial = table.copy()
-            trial[:, zone] = costs
-            if total_cost(trial, self.weights, self.allowance) < total_cost(
-                table, self.weights, self.allowance
-            ):
-                table, labels[units] = trial, own
-        return labels
-
-    def _anneal(self, labels: Ints, rng: np.random.Generator) -> Ints:
-        S, region, W = self.S, self.region, self.weights
-        k, ideal, E = region.problem.k, region.problem.upper, int(S.epochs)
-        split = W.splits.max(initial=0.17)
-        scale = (1 + 2 * shape_slope(W.shape)) / 1.6
-        T0 = S.T0 * S.Tvar ** rng.uniform(-1, 1)
-        soft = S.muvar ** rng.uniform(-1, 1) * max(scale, split / 0.17)
-        splits = W.splits * S.lamvar ** rng.uniform(-1, 1)
-        nu = S.nu * rng.random() * split / ideal**0.5
-        for i in range(E):
-            f = i / (E - 1)
-            cells = grow_cells(region, labels, ideal / (S.c0 * (S.c1 / S.c0) ** f), rng)
-            coarse, own = merge_cells(region, labels, cells)
-            w = W._replace(
-                own_centres=False,
-                splits=splits if f < 0.6 else W.splits,
-                imbalance=soft * (S.mu0 * (S.mu1 / S.mu0) ** f if i < E - 1 else 400) / ideal,
-                extra_splits=W.extra_splits * S.extra * (0.3 + f),
-                small_pieces=W.small_pieces + nu * (1 - f),
-            )
-            last, best = anneal(
-                coarse,
-                w,
-                own,
-                self.allowance,
-                int(S.steps * k),
-                scale * T0 * (S.T1 / T0) ** f,
-                0.01,
-                rng,
-            )
-            labels = (last if i < E - 2 else best)[cells]
-        return self._polish(labels, rng, S.fsteps, S.fpflip)
-
-    def _polish(
-        self, labels: Ints, rng: np.random.Generator, steps: float, flip_share: float
-    ) -> Ints:
-        cells = grow_cells(self.region, labels, 0.0, rng)
-        merged, own = merge_cells(self.region, labels, cells)
-        count = int(steps * merged.problem.k + 2)
-        return anneal(merged, self.weights, own, self.allowance, count, 0.001, flip_share, rng)[1][
-            cells
-        ]
+def _tolerant(
+    evaluator: Evaluator, done: float, strictness: float, pressing: bool = False
+) -> Evaluator:
+    """The costs when `done` of the rounds are over. `pressing` is to remove extra splits."""
+    split, people = (
+        evaluator.weights.splits.max(initial=USUAL_SPLIT),
+        evaluator.region.problem.upper,
+    )
+    imbalance = _FIRST_IMBALANCE * (_LAST_IMBALANCE / _FIRST_IMBALANCE) ** done / people
+    return evaluator.reweighted(
+        splits=evaluator.weights.splits * min(1.0, _FIRST_SPLIT_SHARE + done),
+        imbalance=imbalance if pressing or done < _BALANCED_FROM else evaluator.weights.imbalance,
+        extra_splits=strictness * split,
+        small_pieces=pressing * min(strictness, HEAVIEST_EXTRA_SPLIT) * split / people**0.5,
+    )
 
 
 def _zones(
-    centres: Floats, districts: Ints, largest: float, rng: np.random.Generator
+    evaluator: Evaluator,
+    labels: Ints,
+    largest: float,
+    rng: np.random.Generator,
+    cycles: bool = False,
 ) -> list[Ints]:
-    """Halve the districts along random directions until each zone is small."""
-    if len(districts) <= largest:
-        return [np.sort(districts)]
-    along = (centres[districts] * rng.normal(size=3)).sum(axis=1)
-    halves = np.array_split(districts[np.argsort(along)], 2)
-    return [zone for half in halves for zone in _zones(centres, half, largest, rng)]
+    region, zones = evaluator.region, []
+    centres, others = find_centres(region.problem, labels, False), np.arange(region.problem.k)
+    if cycles and len(region.groups) and len(others) > largest:
+        spare = int(rng.integers(_MOST_SPARE_DISTRICTS + 1))
+        zones = cycle_zones(region, labels, centres, spare, rng)
+        others = np.setdiff1d(others, np.concatenate([others[:0], *zones]))
+    return zones + random_zones(centres, others, largest, rng)
+
+
+def _in_zones(
+    evaluator: Evaluator, labels: Ints, zones: list[Ints], run: _Run, rng: np.random.Generator
+) -> Ints:
+    """Make a run on each zone, and take those outcomes that lower the plan's cost."""
+    table = evaluator.table(labels)
+
+    def outcome(districts: Ints, rng: np.random.Generator) -> tuple[Ints, Ints, Floats]:
+        units, part, own = restrict(evaluator.region, labels, districts)
+        elsewhere = table[GROUPS].sum() - table[GROUPS, districts].sum()
+        zone = Evaluator(part, evaluator.weights, evaluator.allowance - elsewhere)
+        own = run(zone, own, rng)
+        return units, districts[own], zone.table(own)
+
+    outcomes, cost = parallel_random(outcome, zones, rng), evaluator.cost(labels, table)
+    for districts, (units, own, costs) in zip(zones, outcomes, strict=True):
+        trial, trial_table = labels.copy(), table.copy()
+        trial[units], trial_table[:, districts] = own, costs
+        if (trial_cost := evaluator.cost(trial, trial_table)) < cost:
+            labels, table, cost = trial, trial_table, trial_cost
+    return labels
