@@ -1,4 +1,4 @@
-"""Whole counties and smooth borders: `python -m benchmarks.rules few|fewest|smooth|others [STATE …]`.
+"""The rules: `python -m benchmarks.rules few|fewest|smooth|others [STATE …]`.
 
 The states with two or more seats, on the 2020 counts at ε = 0.5%, scored by the outside checker.
 `others` tries `few` at other k, ε, α and seeds, and with other groups.
@@ -21,11 +21,16 @@ EPSILON = 0.005
 _MOST_OTHER_DISTRICTS = 30
 
 
-def trial(state: str, units: Units, k: int, epsilon: float = EPSILON, **options: Any) -> Row:
+def trial(
+    name: str, state: str, units: Units, k: int, epsilon: float = EPSILON, **options: Any
+) -> Row:
     began = time.perf_counter()
     result = harness.cold_solve(units, k, epsilon=epsilon, **options)
     seconds, files = time.perf_counter() - began, stand_ins.tract_files(state)
-    report = stand_ins.outside_check(units.ids, result.plan.labels, *files, epsilon)
+    assignment = harness.RESULTS / f"rules-{name}-{state}.csv"
+    plan = {"GEOID": units.ids, "DISTRICT": result.plan.labels + 1}
+    pd.DataFrame(plan).to_csv(assignment, index=False)
+    report = harness._checker().check(assignment, *files, epsilon=epsilon)
     return {
         "state": state,
         "valid": result.valid and report["valid"] and report["districts"] == k,
@@ -45,9 +50,9 @@ def congress(name: str, states: pd.DataFrame, **options: Any) -> pd.DataFrame:
                 began = time.perf_counter()
                 harness.cold_solve(units, k, epsilon=EPSILON)
                 plain = time.perf_counter() - began
-            yield trial(state, units, k, **options) | {"plain_seconds": plain}
+            yield trial(name, state, units, k, **options) | {"plain_seconds": plain}
 
-    harness.cold_solve(load(sample="synthetic"), **options)  # Loads the rules' kernels.
+    harness.cold_solve(load(state="RI", data="census2020"), **options)  # Loads the rules' kernels.
     table = harness.collect(f"rules-{name}", rows()).merge(states)
     return table.assign(cost=table.objective / table.release_objective)
 
@@ -102,7 +107,7 @@ def others(states: pd.DataFrame) -> None:
                 "smooth": float(rng.choice([0, 0.5, 1])),
                 "seed": int(rng.integers(1, 1000)),
             }
-            yield trial(state, units, k, splits="few", **settings) | settings | {"k": k}
+            yield trial("others", state, units, k, splits="few", **settings) | settings | {"k": k}
 
     table = harness.collect("rules-others", rows())
     over = table[(table.splits >= table.k) | ~table.valid]
@@ -119,7 +124,7 @@ def _other_groups() -> Iterator[Row]:
         ("Denver's blocks", denver, 11, "tract", EPSILON),
     ]:
         result = harness.cold_solve(units, k, epsilon=epsilon, splits="few", keep_whole=group)
-        splits = next(splits for splits in result.splits if splits.name == group)
+        splits = next(splits for splits in result.scores.splits if splits.name == group)
         yield {
             "units": place,
             "k": k,
