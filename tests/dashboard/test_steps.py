@@ -7,9 +7,12 @@ import pytest
 from districting.dashboard.maps.canvas import canvas_of
 from districting.dashboard.maps.drawing import Drawing
 from districting.dashboard.maps.layers import FADING
+from districting.dashboard.maps.places import mark_names
+from districting.dashboard.maps.scene import Numbers, Scene
 from districting.dashboard.maps.step_scenes import scene_of
 from districting.dashboard.maps.steps import LAYERS, STEPS, nearest_step
 from districting.export.palette import DARK, LIGHT, mix
+from districting.geometry.display import KM_PER_DEGREE
 from districting.model.adjacency import Adjacency
 from districting.model.plan import Plan
 from districting.model.stages import BeforeRules, Stages
@@ -87,8 +90,8 @@ def test_the_rules_step_leaves_only_what_they_moved_in_full_colour(row):
 
 
 def test_counties_have_lines_and_names_and_the_split_one_is_marked(row):
-    scene, plain = (scene_of(row, "districts", LIGHT, shown=shown) for shown in (None, ()))
-    assert np.flatnonzero(scene.fills != plain.fills).tolist() == [2, 3]
+    scene = scene_of(row, "districts", LIGHT)
+    assert mark_named(scene, "splits").geometries[0].bounds == pytest.approx((2, 0, 4, 1))
     assert mark_named(scene, "counties").geometries[0].length == 2
     names = [place.text for place in mark_named(scene, "county-names").places]
     assert names == ["Adair", "Adams", "Allamakee"]
@@ -99,6 +102,15 @@ def test_a_city_is_named_and_the_smaller_ones_wait_for_a_closer_zoom(drawing):
     largest, *others = (place for place in places if place.text != "•")
     assert largest.text == drawing.canvas.cities.name[0]
     assert others and all(place.km_per_pixel < largest.km_per_pixel for place in others)
+
+
+def test_a_citys_name_moves_off_a_districts_number(drawing):
+    scene, city = Scene(drawing.canvas, LIGHT), drawing.canvas.cities.iloc[0]
+    ten_pixels = 10 * drawing.canvas.km_per_pixel / KM_PER_DEGREE
+    scene.marks.append(Numbers(["1"], np.array([[city.lon, city.lat - ten_pixels]]), np.ones(1)))
+    mark_names(scene)
+    name = next(place for place in mark_named(scene, "cities").places if place.text != "•")
+    assert name.offset == (0, -10)
 
 
 def test_the_dots_of_moved_units_are_drawn_only_on_request(drawing):

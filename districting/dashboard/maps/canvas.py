@@ -17,9 +17,16 @@ from districting.data.census.cities import larger_cities
 from districting.geometry import display
 from districting.geometry.colouring import colour_graph, neighbours, touching
 from districting.geometry.dissolve import merge
-from districting.geometry.frame import Frame, frame_around, frame_of, middle_longitude, unwrapped
+from districting.geometry.frame import (
+    WORLD_PIXELS,
+    Frame,
+    frame_around,
+    frame_of,
+    middle_longitude,
+    unwrapped,
+)
 from districting.geometry.shapes import Shapes
-from districting.model.arrays import Floats, Ints
+from districting.model.arrays import Bools, Floats, Ints
 from districting.model.grouping import county_grouping
 from districting.model.phrases import counted, people
 from districting.model.units import Units
@@ -31,6 +38,9 @@ SLIVER_SHARE = 0.05
 # any zoom and costs nothing to draw, where their borders take seconds without a graphics card.
 TONES = np.array([0, 3, -3, 6, -6])
 KEPT_PARTITIONS, KEPT_CUTS = 32, 4
+# The map's size on a laptop, in pixels. Symbols, names and hatching are laid out for it.
+USUAL_SIZE = (740, 500)
+HATCH_PIXELS = 7
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,6 +81,7 @@ class Canvas:
         self._cuts: LruCache[bytes, Patches] = LruCache(KEPT_CUTS)
         self._features: LruCache[Patches, Asset] = LruCache(KEPT_CUTS + 1)
         self._coasts: LruCache[Patches, Any] = LruCache(KEPT_CUTS + 1)
+        self._hatchings: LruCache[bytes, Any] = LruCache(KEPT_PARTITIONS)
 
     def __len__(self) -> int:
         return len(self.ids)
@@ -82,6 +93,13 @@ class Canvas:
             return frame_around(np.tile(self.lonlat, 2), share + 1 / len(self))
         land = ~self.water[patches.units]
         return frame_of(patches.shapes[land], patches.sums(share)[land])
+
+    @cached_property
+    def km_per_pixel(self) -> float:
+        """With the whole map in view at its usual size."""
+        _, latitude, zoom = self.frame.view(*USUAL_SIZE)
+        around = 360 * display.KM_PER_DEGREE * np.cos(np.radians(latitude))
+        return float(around / (WORLD_PIXELS * 2**zoom))
 
     def nearest(self, unit: int, among: Ints) -> int:
         """The position in `among` of the unit that is nearest to `unit`."""
@@ -97,6 +115,17 @@ class Canvas:
 
     def partition(self, labels: Ints, k: int) -> Partition:
         return self._partitions.get_or_make((_digest(labels), k), lambda: self._divide(labels, k))
+
+    def hatching(self, labels: Ints, chosen: Bools) -> Any:
+        """Diagonal lines over the land of the `chosen` units: whole groups of `labels`."""
+
+        def make() -> Any:
+            patches = self.patches_for(labels)
+            assert patches.shapes is not None
+            region = merge(patches.shapes[(chosen & ~self.water)[patches.units]])
+            return _hatched(region, HATCH_PIXELS * self.km_per_pixel)
+
+        return self._hatchings.get_or_make(_digest(chosen), make)
 
     def density(self, patches: Patches) -> Floats | None:
         """Each patch's people per km²."""
@@ -172,5 +201,18 @@ def canvas_of(units: Units) -> Canvas:
     return cache.get_or_make(None, lambda: Canvas(units))
 
 
-def _digest(labels: Ints) -> bytes:
+def _hatched(region: shapely.Geometry, km_apart: float) -> shapely.Geometry:
+    if region.is_empty:
+        return shapely.MultiLineString()
+    west, south, east, north = region.bounds
+    # Degrees of longitude for one of latitude, so that the lines rise at 45° on the screen.
+    stretch = 1 / np.cos(np.radians((south + north) / 2))
+    run = stretch * (north - south)
+    starts = np.arange(west - run, east, stretch * km_apart / display.KM_PER_DEGREE)
+    lines = shapely.MultiLineString([[(x, south), (x + run, north)] for x in starts])
+    parts = shapely.get_parts(lines.intersection(region))
+    return shapely.MultiLineString(list(parts[shapely.length(parts) > 0]))
+
+
+def _digest(labels: Ints | Bools) -> bytes:
     return hashlib.blake2b(labels.astype(np.int64).tobytes()).digest()

@@ -13,26 +13,31 @@ import pydeck
 import shapely
 
 from districting.dashboard.assets import Asset
+from districting.dashboard.maps.canvas import USUAL_SIZE
 from districting.dashboard.maps.geojson import DECIMALS, feature_collection
-from districting.dashboard.maps.scene import Dots, Lines, Numbers, PlaceNames, Points, Scene
+from districting.dashboard.maps.scene import (
+    Dots,
+    Lines,
+    Numbers,
+    PlaceName,
+    PlaceNames,
+    Points,
+    Scene,
+)
 from districting.export.palette import LIGHT, Theme, css
-from districting.geometry.display import KM_PER_DEGREE
-from districting.geometry.frame import WORLD_PIXELS
 
 # Streamlit parses a specification slowly, but a fetch costs a redraw. This is where they meet.
 INLINE_BYTES = 60_000
 # These stay the same from step to step, and the browser keeps what it has fetched.
-FETCHED = {"units", "candidates", "outlines", "counties", "moved"}
+FETCHED = {"units", "candidates", "outlines", "counties", "splits", "moved"}
 # Lets the basemap's towns and roads show through the fills.
 OVER_BASEMAP_ALPHA = 205
-# Symbols have their stated size on a map of this size, and follow it within these limits.
-USUAL_SIZE, SYMBOL_SCALES = (740, 500), (0.55, 1.35)
+# Symbols follow the map's size, against the usual one, within these limits.
+SYMBOL_SCALES = (0.55, 1.35)
 NUMBER_PIXELS = 17
-# The height of a number for each km of room around it, at which two digits just fit.
-NUMBER_METRES_PER_KM = 1700
 LARGEST_POINT_PIXELS = 3
 # No place's name is wider.
-NAME_BOX_PIXELS = 150
+NAME_BOX_PIXELS = 220
 FONT = "'Source Sans, Source Sans Pro, sans-serif'"
 OUTLINED_FONT = {"sdf": True, "radius": 16, "buffer": 10}
 # Drawn near its size on the screen, where the outlined kind would blur.
@@ -147,14 +152,12 @@ def _lines(scene: Scene, lines: Lines, scale: float) -> pydeck.Layer:
 def _points(scene: Scene, points: Points, scale: float) -> pydeck.Layer:
     asset = feature_collection([shapely.multipoints(scene.canvas.lonlat[points.units])], [{}])
     # Sized on the ground, so that they are fine grain over a whole state and dots over a city.
-    _, latitude, zoom = scene.canvas.frame.view(*USUAL_SIZE)
-    km_per_pixel = 360 * KM_PER_DEGREE * np.cos(np.radians(latitude)) / (WORLD_PIXELS * 2**zoom)
     return _layer(
         points.name,
         asset,
         fill=[*points.colour, 200],
         stroked=False,
-        get_point_radius=1000 * km_per_pixel * points.pixels,
+        get_point_radius=1000 * scene.canvas.km_per_pixel * points.pixels,
         point_radius_units="'meters'",
         point_radius_max_pixels=LARGEST_POINT_PIXELS * scale,
     )
@@ -182,52 +185,58 @@ def _dots(scene: Scene, dots: Dots, scale: float) -> pydeck.Layer:
 
 def _numbers(scene: Scene, numbers: Numbers, scale: float) -> pydeck.Layer:
     """Sized on the ground, so that a city's crowded numbers emerge as one zooms in."""
-    properties = (
-        {"t": text, "m": round(NUMBER_METRES_PER_KM * km)}
-        for text, km in zip(numbers.texts, numbers.room_km.tolist(), strict=True)
-    )
-    return _layer(
+    heights = (1000 * numbers.heights_km).round().tolist()
+    rows = [
+        {"t": place.text, "s": metres} | _placed(place)
+        for place, metres in zip(numbers.places, heights, strict=True)
+    ]
+    return _text_layer(
         numbers.name,
-        feature_collection(shapely.points(numbers.lonlat), properties),
-        point_type="'text'",
-        get_text="properties.t",
-        get_text_size="properties.m",
-        get_text_color=list(LIGHT.ink),
-        text_size_units="'meters'",
-        text_size_max_pixels=NUMBER_PIXELS * scale**0.5,
-        text_size_min_pixels=13 if len(numbers.texts) <= 12 else 0,
-        text_character_set="'auto'",
-        text_font_family=FONT,
-        text_font_weight=700,
-        text_font_settings=OUTLINED_FONT,
-        text_outline_width=5,
-        text_outline_color=[255, 255, 255, 255],
+        rows,
+        size_units="'meters'",
+        size_max_pixels=NUMBER_PIXELS * scale**0.5,
+        size_min_pixels=13 if numbers.are_few else 0,
+        get_color=list(LIGHT.ink),
+        font_weight=700,
+        font_settings=OUTLINED_FONT,
+        outline_width=5,
+        outline_color=[255, 255, 255, 255],
     )
 
 
 def _place_names(scene: Scene, names: PlaceNames, scale: float) -> pydeck.Layer:
-    """Each has a box on the ground, and is hidden until that is NAME_BOX_PIXELS wide."""
-    rows = []
-    for place in names.places:
-        metres = round(500 * NAME_BOX_PIXELS * place.km_per_pixel)
-        box = [-metres, 0, 2 * metres, -1]
-        at = [round(degrees, DECIMALS) for degrees in place.lonlat]
-        rows.append({"t": place.text, "p": at, "s": place.pixels, "o": [0, place.below], "b": box})
-    return pydeck.Layer(
-        "TextLayer",
-        _data(names.name, Asset(json.dumps(rows).encode())),
-        id=names.name,
-        get_text="t",
-        get_position="p",
-        get_size="s",
+    return _text_layer(
+        names.name,
+        [{"t": p.text, "s": p.pixels, "o": p.offset} | _placed(p) for p in names.places],
         get_pixel_offset="o",
-        get_content_box="b",
-        content_cutoff_pixels=[NAME_BOX_PIXELS, 0],
         get_color=[*scene.theme.ink, 255 if names.is_bold else 215],
-        character_set="'auto'",
-        font_family=FONT,
         font_weight=600,
         font_settings=OUTLINED_FONT if names.is_bold else SMALL_FONT,
         outline_width=4 if names.is_bold else 0,
         outline_color=[*scene.theme.paper, 220],
+    )
+
+
+def _placed(place: PlaceName) -> dict[str, Any]:
+    """Its point, and a box on the ground. It is hidden until that is NAME_BOX_PIXELS wide."""
+    row: dict[str, Any] = {"p": [round(degrees, DECIMALS) for degrees in place.lonlat]}
+    if np.isinf(place.km_per_pixel):
+        return row | {"b": [0, 0, -1, -1]}
+    metres = round(500 * NAME_BOX_PIXELS * place.km_per_pixel)
+    return row | {"b": [-metres, 0, 2 * metres, -1]}
+
+
+def _text_layer(name: str, rows: list[dict[str, Any]], **style: Any) -> pydeck.Layer:
+    return pydeck.Layer(
+        "TextLayer",
+        _data(name, Asset(json.dumps(rows).encode())),
+        id=name,
+        get_text="t",
+        get_position="p",
+        get_size="s",
+        get_content_box="b",
+        content_cutoff_pixels=[NAME_BOX_PIXELS, 0],
+        character_set="'auto'",
+        font_family=FONT,
+        **style,
     )

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PathCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 
@@ -136,8 +137,8 @@ def _place_names(axes: Axes, names: PlaceNames, points_per_degree: float) -> Non
         if km_per_point <= place.km_per_pixel:
             x, y = _projected(np.array([place.lonlat]))[0]
             axes.text(
-                x,
-                y - place.below / points_per_degree,
+                x + place.offset[0] / points_per_degree,
+                y - place.offset[1] / points_per_degree,
                 place.text,
                 size=NAME_SHRINKAGE * place.pixels,
                 alpha=1 if names.is_bold else 0.7,
@@ -147,7 +148,9 @@ def _place_names(axes: Axes, names: PlaceNames, points_per_degree: float) -> Non
             )
 
 
-def _handles(key: LegendEntry) -> list[Line2D]:
+def _handles(key: LegendEntry) -> list[Line2D | Patch]:
+    if key.symbol == "hatch":
+        return [Patch(fc=css(key.colours[0]), ec="white", hatch="////", label=key.label)]
     if key.symbol == "line":
         return [Line2D([], [], color=css(key.colours[0]), label=key.label)]
     labels = [key.label]

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from districting.dashboard.maps import layers
 from districting.dashboard.maps.scene import (
     LegendEntry,
     Lines,
@@ -21,10 +20,12 @@ from districting.geometry.frame import unwrapped
 from districting.model.arrays import Floats
 from districting.model.grouping import COUNTY, Grouping
 
-SPLIT_PALENESS = 0.42
+HATCH_OPACITY = 0.6
 MOST_CITIES = 60
 # Heights of text in pixels, and a letter's width as a share of that.
-CITY_PIXELS, COUNTY_PIXELS, NUMBER_PIXELS, LETTER_WIDTH = 12, 9.5, 18, 0.55
+CITY_PIXELS, COUNTY_PIXELS, LETTER_WIDTH = 12, 9.5, 0.55
+# From the middle of a city's dot to its name.
+DOT_PIXELS = 4
 # Cities keep this far apart, in pixels, so that a whole state shows only its largest.
 CITY_SPACING = (110, 60)
 # Each city is named once the map is this many pixels across, or more for the smaller ones.
@@ -43,29 +44,25 @@ def mark_counties(scene: Scene, grouping: Grouping | None = None) -> None:
     name = "counties" if is_county else "groups"
     scene.marks.append(Lines(name, [borders], colour, 0.9, 0.75 if is_county else 0.3))
     label = f"{grouping.singular.capitalize()} line"
-    scene.legend.append(LegendEntry(label, "line", (mix(colour, scene.theme.land, 0.6),)))
+    scene.legend.append(LegendEntry(label, "line", (mix(scene.theme.ink, colour, 0.7),)))
 
 
-def shade_splits(scene: Scene, grouping: Grouping, split_codes: Collection[str]) -> None:
+def hatch_splits(scene: Scene, grouping: Grouping, split_codes: Collection[str]) -> None:
+    """A paler fill would make one district look like two."""
     is_split = np.isin(np.array([*grouping.codes, ""]), list(split_codes))
-    if is_split.any():
-        layers.tint(scene, is_split[grouping.labels], layers.WHITE, SPLIT_PALENESS)
-        paler = tuple(mix(scene.theme.fill(i), layers.WHITE, SPLIT_PALENESS) for i in range(2))
-        label = f"Paler: split {grouping.singular} ({is_split.sum():,})"
-        scene.legend.append(LegendEntry(label, "area", paler))
+    if is_split.any() and scene.canvas.has_shapes:
+        lines = scene.canvas.hatching(grouping.labels, is_split[grouping.labels])
+        scene.marks.append(Lines("splits", [lines], scene.theme.paper, 1.1, HATCH_OPACITY))
+        label = f"Split {grouping.singular} ({is_split.sum():,})"
+        scene.legend.append(LegendEntry(label, "hatch", (scene.theme.fill(0),)))
 
 
 def mark_names(scene: Scene, *, cities: bool = True, counties: bool = True) -> None:
     """Each name appears at the zoom where it is clear of the districts' numbers and the others."""
-    numbers = [
-        PlaceName(text, tuple(at), np.inf, NUMBER_PIXELS)
-        for mark in scene.marks
-        if isinstance(mark, Numbers)
-        for text, at in zip(mark.texts, mark.lonlat.tolist(), strict=True)
-    ]
+    numbers = [place for mark in scene.marks if isinstance(mark, Numbers) for place in mark.places]
     towns = _cities(scene, numbers) if cities else []
     regions = _clear_of(_counties(scene), [*numbers, *towns]) if counties else []
-    dots = [replace(town, text="•", pixels=1.5 * CITY_PIXELS, below=0) for town in towns]
+    dots = [replace(town, text="•", pixels=1.5 * CITY_PIXELS, offset=(0, 0)) for town in towns]
     # Under the numbers, which come last.
     position = len(scene.marks) - bool(numbers)
     scene.marks[position:position] = [
@@ -79,7 +76,7 @@ def mark_names(scene: Scene, *, cities: bool = True, counties: bool = True) -> N
 
 
 def _cities(scene: Scene, numbers: list[PlaceName]) -> list[PlaceName]:
-    """Largest first, each with its name on the side that is away from the nearest number."""
+    """Largest first."""
     canvas, frame = scene.canvas, scene.canvas.frame
     table = canvas.cities.head(MOST_CITIES)
     across_km = KM_PER_DEGREE * max(frame.north - frame.south, (frame.east - frame.west) / 2)
@@ -87,13 +84,22 @@ def _cities(scene: Scene, numbers: list[PlaceName]) -> list[PlaceName]:
     points = unwrapped(table[["lon", "lat"]].to_numpy(), canvas.middle).tolist()
     for rank, (name, at) in enumerate(zip(table.name, points, strict=True)):
         scale = across_km / (PIXELS_FOR_FIRST_CITY + PIXELS_PER_FURTHER_CITY * rank)
-        city = PlaceName(name, tuple(at), scale, CITY_PIXELS, CITY_PIXELS - 2)
-        if numbers:
-            offsets = _offsets_km(city, numbers)
-            if offsets[np.hypot(*offsets.T).argmin(), 1] < 0:
-                city = replace(city, below=-city.below)
+        city = PlaceName(name, tuple(at), scale, CITY_PIXELS)
+        city = _beside(city, numbers, min(scale, canvas.km_per_pixel))
         spaced.append(_limited(city, spaced, np.array(CITY_SPACING, float)))
     return spaced
+
+
+def _beside(city: PlaceName, numbers: list[PlaceName], km_per_pixel: float) -> PlaceName:
+    """With its name on the side of its dot where it covers the least of the numbers."""
+    size = _size(city.text, city.pixels)
+    x, y = (size / 2 + DOT_PIXELS).round().tolist()
+    sides = [(0, y), (0, -y), (x, 0), (-x, 0)]
+    if shown := [number for number in numbers if number.km_per_pixel >= km_per_pixel]:
+        places = _offsets_km(city, shown) / (km_per_pixel, -km_per_pixel)
+        apart = (np.array([_size(number.text, number.pixels) for number in shown]) + size) / 2
+        sides.sort(key=lambda side: (apart - np.abs(places - side)).clip(0).prod(axis=1).sum())
+    return replace(city, offset=sides[0])
 
 
 def _counties(scene: Scene) -> list[PlaceName]:
@@ -111,8 +117,9 @@ def _counties(scene: Scene) -> list[PlaceName]:
 
 
 def _clear_of(places: list[PlaceName], others: list[PlaceName]) -> list[PlaceName]:
-    sizes = np.array([_size(o.text, o.pixels + 2 * abs(o.below)) for o in others]).reshape(-1, 2)
-    sizes[:, 0] = [_size(other.text, other.pixels)[0] for other in others]
+    sizes = np.array([_size(o.text, o.pixels) + 2 * np.abs(o.offset) for o in others]).reshape(
+        -1, 2
+    )
     return [_limited(p, others, (sizes + _size(p.text, p.pixels)) / 2) for p in places]
 
 

@@ -9,6 +9,12 @@ from districting.dashboard.maps.canvas import Canvas
 from districting.export.palette import Colour, Theme
 from districting.model.arrays import Floats, Ints
 
+# So few districts' numbers are shown at any zoom.
+FEW_NUMBERS = 12
+# A number's height over the radius of the room around it, at which two digits just fit.
+NUMBER_HEIGHT = 1.7
+LEAST_NUMBER_PIXELS, USUAL_NUMBER_PIXELS = 8.5, 16
+
 
 @dataclass(frozen=True, eq=False)
 class Lines:
@@ -42,6 +48,17 @@ class Dots:
     ring_pixels: float = 1
 
 
+@dataclass(frozen=True)
+class PlaceName:
+    """Text at an `offset` right of and below a point. It shows up to a scale of `km_per_pixel`."""
+
+    text: str
+    lonlat: tuple[float, float]
+    km_per_pixel: float
+    pixels: float
+    offset: tuple[float, float] = (0, 0)
+
+
 @dataclass(frozen=True, eq=False)
 class Numbers:
     """District names, each at a point with `room_km` of its district around it."""
@@ -51,16 +68,22 @@ class Numbers:
     room_km: Floats
     name: str = "numbers"
 
+    @property
+    def are_few(self) -> bool:
+        return len(self.texts) <= FEW_NUMBERS
 
-@dataclass(frozen=True)
-class PlaceName:
-    """Text `below` pixels under a point. It shows where a pixel is at most `km_per_pixel`."""
+    @property
+    def heights_km(self) -> Floats:
+        return NUMBER_HEIGHT * self.room_km
 
-    text: str
-    lonlat: tuple[float, float]
-    km_per_pixel: float
-    pixels: float
-    below: float = 0
+    @property
+    def places(self) -> list[PlaceName]:
+        """Where there are many, each waits for the zoom at which it can be read."""
+        scales = np.where(self.are_few, np.inf, self.heights_km / LEAST_NUMBER_PIXELS)
+        return [
+            PlaceName(text, tuple(at), scale, USUAL_NUMBER_PIXELS)
+            for text, at, scale in zip(self.texts, self.lonlat.tolist(), scales, strict=True)
+        ]
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +101,7 @@ class LegendEntry:
     """A scale has `ticks` between its colours."""
 
     label: str
-    symbol: Literal["area", "dot", "point", "ring", "line", "scale"]
+    symbol: Literal["area", "hatch", "dot", "point", "ring", "line", "scale"]
     colours: tuple[Colour, ...]
     ticks: tuple[str, ...] = ()
 

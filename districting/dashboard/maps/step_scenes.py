@@ -40,7 +40,7 @@ def scene_of(
     else:
         _fill(scene, drawing, step)
         if "splits" in shown and drawing.grouping:
-            places.shade_splits(scene, drawing.grouping, drawing.split_codes)
+            places.hatch_splits(scene, drawing.grouping, drawing.split_codes)
         if plan and chosen is not None:
             layers.fade(scene, plan.labels != chosen)
     _mark_lines(scene, drawing, step, shown, chosen)
