@@ -13,6 +13,8 @@ PAGE_PADDING = 48
 GAP = 15
 # Below this there is no room for a map and a panel side by side.
 NARROW = 740
+# What the page is laid out for until the browser has told its size.
+LAPTOP, PHONE = (1084, 768), (390, 700)
 
 _KEY = "browser"
 _SCRIPT = Path(__file__).with_name("browser.js").read_text(encoding="utf-8")
@@ -21,11 +23,11 @@ _component = st.components.v2.component("districting_browser", js=_SCRIPT)
 
 @dataclass(frozen=True)
 class Window:
-    """The page without the sidebar, in pixels. A small laptop's, until the browser has told."""
+    """The page without the sidebar, in pixels."""
 
-    width: int = 1084
-    height: int = 768
-    dark: bool = False
+    width: int
+    height: int
+    dark: bool
 
     @property
     def content_width(self) -> int:
@@ -53,5 +55,6 @@ def measure() -> None:
 def window() -> Window:
     told = st.session_state.get(_KEY, {}).get("window")
     if not told:
-        return Window(dark=st.context.theme.type == "dark")
+        size = PHONE if "Mobi" in st.context.headers.get("User-Agent", "") else LAPTOP
+        return Window(*size, st.context.theme.type == "dark")
     return Window(int(told["width"]), int(told["height"]), bool(told["dark"]))

@@ -10,7 +10,7 @@ from districting.data.census.datasets import COUNTED_LEVELS, COUNTS, find_datase
 from districting.data.census.states import CHAMBERS, chamber_preset, seats
 from districting.data.errors import DownloadError
 from districting.model.errors import Cure, DistrictingError, InputError
-from districting.model.parameters import DEFAULT_KEEP_WHOLE, KINDS
+from districting.model.parameters import DEFAULT_KEEP_WHOLE, DEFAULTS, KINDS
 
 _SOURCE_OPTIONS = ("data", "level", "boundaries", "demographics")
 
@@ -40,7 +40,9 @@ def with_state(request: Request, state: str) -> Request:
     """Its congressional seats. Blocks are not carried over: a large state's are 700 MB."""
     earlier = request.source
     if not earlier.state:
-        return with_place(request, state_source(state, COUNTS))
+        moved = with_place(request, state_source(state, COUNTS))
+        untouched = request.parameters.epsilon == DEFAULTS["epsilon"]
+        return with_chamber(moved, "congress") if untouched else moved
     level = "tract" if earlier.level in COUNTED_LEVELS else earlier.level
     moved = with_place(request, state_source(state, earlier.data, level, earlier.boundaries))
     return with_chamber(moved, "congress") if chamber_of(request) in CHAMBERS[1:] else moved
@@ -56,9 +58,11 @@ def changed(request: Request, changes: Mapping[str, Any]) -> Request:
     options = {name: changes[name] for name in _SOURCE_OPTIONS if name in changes}
     source = replace(request.source, **options)
     if source.level in COUNTED_LEVELS and source.data != COUNTS:
-        source = replace(source, **({"level": "tract"} if "data" in options else {"data": COUNTS}))
+        source = (
+            replace(source, level="tract") if "data" in options else replace(source, data=COUNTS)
+        )
     chamber = chamber_of(request)
-    values = {"k": chamber_sizes(source)[chamber]} if chamber else {}
+    values: dict[str, Any] = {"k": chamber_sizes(source)[chamber]} if chamber else {}
     values |= {name: value for name, value in changes.items() if name in KINDS}
     return Request(source, replace(request.parameters, **values))
 

@@ -90,7 +90,8 @@ def score(
 ) -> Job[Result]:
     """Score a file's plan, or the enacted one of the chamber that `plan` names."""
     judged_by = ("alpha", "epsilon", "max_range", "keep_whole")
-    options = {name: vars(request.parameters)[name] for name in judged_by} | dict(columns)
+    options = {name: vars(request.parameters)[name] for name in judged_by}
+    options.update(columns)
 
     def work(report: OnProgress, stop: threading.Event) -> Result:
         yield_idle_proofs()

@@ -30,6 +30,7 @@ CONTROLS = {
     "seed": "Seed",
     "sheet": "Sheet",
     "decimal": "Decimal mark",
+    "plan": "Uploaded plan",
     "district_column": "District column",
     "splits": "County splits",
     "keep_whole": "Keep whole",
@@ -42,6 +43,8 @@ CONTROLS = {
 }
 _VALUES = r"few|fewest|block|block-group|tract|county|precinct|census2020|acs\d+|\d+(?:\.\d+)?"
 _FLAG = re.compile(rf"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: ({_VALUES})(?![\w-]))?")
+# The command takes ε as a fraction, and the page as a percentage.
+_FRACTION = re.compile(r"ε = [\d.]+ \(([\d.]+%)\)")
 
 
 def message(text: object) -> str:
@@ -55,7 +58,7 @@ def message(text: object) -> str:
             return f"{label} = {value}" if value else label
         return f"“{label}: {value}”" if value else f"“{label}”"
 
-    return plain(_FLAG.sub(control, str(text)))
+    return plain(_FLAG.sub(control, _FRACTION.sub(r"ε = \1", str(text))))
 
 
 def plain(text: object) -> str:

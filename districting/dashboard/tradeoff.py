@@ -13,7 +13,7 @@ from districting.model.units import Units
 
 SMOOTHNESSES = (0.0, 0.5, 1.0)
 # The fields of Option that are charted against the splits.
-MEASURES = {"roundness": "Roundness (mean Polsby-Popper)", "distance_km": "Mean distance (km)"}
+MEASURES = {"roundness": "Mean roundness", "distance_km": "Mean distance (km)"}
 
 
 @dataclass(frozen=True)

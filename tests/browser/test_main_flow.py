@@ -20,7 +20,7 @@ def test_a_first_visit_needs_only_a_state_and_ends_in_a_shapefile_and_a_report(
     visitor.sees("draws compact political districts")
     visitor.asked(sample="new-york-8", splits="few", smooth="0.5")
     visitor.choose("first-state", "Iowa")
-    visitor.asked(state="IA", k="4", splits="few", smooth="0.5")
+    visitor.asked(state="IA", k="4", epsilon="0.005", splits="few", smooth="0.5")
     visitor.sees("896 tracts")
     visitor.solved()
     visitor.sees("Valid plan")

@@ -1,5 +1,6 @@
 import re
 import sys
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -40,14 +41,19 @@ def test_streamlit_run_serves_the_same_private_dashboard(driver, visit, capfd):
         visitor.page.goto("about:blank")
 
 
-def test_iowa_is_compared_with_its_enacted_map_which_fills_a_phone(online, visit):
+def test_iowa_is_compared_with_its_enacted_map_which_fills_a_phone(online, visit, driver):
     visitor = visit(online + "/compare?state=IA&data=census2020&against=enacted", size=(390, 800))
     visitor.sees("would change district", visitor.SOLVE_MS)
-    for name in "ab":
-        visitor.drew(*FILLS, name=name)
+
+    def fills_its_frame(name):
         pixels = visitor.pixels(name)
         on_land = (np.abs(pixels - pixels[10, 10]).max(axis=2) > 8)[60:-60].any(axis=0)
-        assert len(on_land) > 300 and on_land.mean() > 0.8
+        return len(on_land) > 300 and 0.8 < on_land.mean() < 0.97
+
+    for name in "ab":
+        visitor.drew(*FILLS, name=name)
+        driver.until(partial(fills_its_frame, name), "the map to fit its frame")
+    assert visitor.button("Report").inner_text().strip() == "Report"
 
 
 def test_the_trade_off_fills_in_and_a_point_or_a_plan_opens_on_the_map(offline, visit):

@@ -9,7 +9,7 @@ import shapely
 from streamlit.testing.v1 import AppTest
 
 from districting.dashboard import runs, server, session, visitors
-from districting.dashboard.request import Request, Source, Upload
+from districting.dashboard.request import Request, Source, Upload, state_source
 from districting.model.parameters import Parameters
 
 pytestmark = pytest.mark.slow
@@ -65,6 +65,10 @@ class Page:
     def control(self, kind, label):
         return next(each for each in self.app.get(kind) if label in each.label.replace("\\", ""))
 
+    def click(self, label):
+        self.control("button", label).click()
+        self.settle()
+
     def set(self, kind, label, value):
         self.control(kind, label).set_value(value)
         self.settle()
@@ -75,9 +79,8 @@ def test_a_failure_shows_the_closest_plan_as_not_valid_and_its_cure_is_a_button(
     assert "Valid plan" in page.text
     page.set("number_input", "Percent from the ideal", 20.0)
     assert "Not a valid plan" in page.text and "No valid plan was found" in page.text
-    assert "So far" not in page.text
-    page.control("button", "Use ε").click()
-    page.settle()
+    assert "So far" not in page.text and "Try again" not in [b.label for b in page.app.button]
+    page.click("Use ε = 34%")
     assert "Valid plan" in page.text and page.tab.request.parameters.epsilon > 1 / 3
 
 
@@ -114,6 +117,29 @@ def test_plans_with_different_numbers_of_districts_have_no_winner(precincts):
     assert "Change a setting" in page.app.info[0].value
     page.set("number_input", "Number of districts", 3)
     assert "A has 3 districts and B has 2" in page.text and "Better" not in page.text
+
+
+@pytest.fixture
+def census(monkeypatch, census_url):
+    monkeypatch.setenv("DISTRICTING_CENSUS_URL", census_url)
+
+
+@pytest.mark.usefixtures("census")
+def test_a_senate_is_compared_with_the_enacted_senate():
+    senate = Parameters(21, epsilon=0.1, method="kmeans")
+    page = Page(state_source("DE", "census2020"), senate, "compare", against="enacted")
+    # The real data has no senates, so the page names the file that it asked for.
+    assert "The enacted state senate" in page.text and "sldu" in page.app.error[0].value.lower()
+
+
+@pytest.mark.usefixtures("census")
+def test_an_enacted_plan_that_was_rounded_is_not_judged_until_it_is_changed():
+    page = Page(state_source("HI", "census2020"), Parameters(2, epsilon=0.0001), "edit")
+    page.click("The enacted plan")
+    assert "rounded to tracts" in page.text and "Not judged" in page.text
+    assert "Not valid" not in page.text
+    page.click("Repair")
+    assert "Valid plan" in page.text and "The repair moved" in page.text
 
 
 def test_an_idle_page_raises_the_bound_and_leaves_the_plan(monkeypatch):

@@ -25,6 +25,12 @@ def test_another_state_starts_on_its_congress_and_not_on_blocks():
     assert texas == Request(state_source("TX", "census2020"), replace(RULES, k=38, epsilon=0.005))
 
 
+@pytest.mark.parametrize(("on_sample", "on_state"), [(0.01, 0.005), (0.03, 0.03)])
+def test_the_first_state_takes_the_tolerance_of_congress_unless_one_was_chosen(on_sample, on_state):
+    sample = Request(sample_source(), replace(RULES, epsilon=on_sample))
+    assert presets.with_state(sample, "IA").parameters == replace(RULES, k=4, epsilon=on_state)
+
+
 def test_estimates_leave_blocks_and_seats_follow_the_decade():
     request = Request(state_source("CA", level="block"), Parameters(52))
     assert presets.changed(request, {"data": "acs2017"}) == Request(

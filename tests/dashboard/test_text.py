@@ -20,6 +20,10 @@ def test_a_flags_value_goes_with_its_control():
     assert text == plain("Try “County splits: fewest”, “Smoothness: 0.5” or ε = 0.02.")
 
 
+def test_a_tolerance_is_named_as_its_control_shows_it():
+    assert message("Use ε = 0.045 (4.5%).") == plain("Use ε = 4.5%.")
+
+
 def test_settings_name_what_is_not_at_its_default_and_changes_name_both_values():
     old, new = Parameters(4), Parameters(4, beta=2, splits="few", max_range=1)
     assert settings(old) == "Refined · k = 4 · α = 2 · ε = 1%"

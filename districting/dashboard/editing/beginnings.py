@@ -14,12 +14,12 @@ from districting.dashboard.editing.opening import open_files
 from districting.dashboard.editing.scene import prepare_map
 from districting.dashboard.jobs import JobPool
 from districting.dashboard.jobs import Work as JobWork
+from districting.dashboard.maps.drawing import drawing_of
 from districting.dashboard.presets import chamber_of
 from districting.dashboard.request import Request
 from districting.dashboard.views import progress
 from districting.dashboard.views.uploads import main_file
 from districting.data import enacted_plan
-from districting.data.census.datasets import DEFAULT_CONGRESS
 from districting.export.result import Result
 from districting.model.progress import OnProgress
 from districting.model.units import Units
@@ -48,7 +48,9 @@ def drawn_plan() -> Result | None:
 
 
 def from_result(result: Result, request: Request) -> History:
-    return _history(result.units, request, result, DRAWN)
+    history = _history(result.units, request, result, DRAWN)
+    history.colours = drawing_of(result).colouring.districts
+    return history
 
 
 def drawn() -> Beginning:
@@ -61,10 +63,11 @@ def drawn() -> Beginning:
 
 def enacted() -> Beginning:
     def read(units: Units, request: Request, report: OnProgress) -> History:
-        chamber = chamber_of(request) or "congress"
-        congress = DEFAULT_CONGRESS if chamber == "congress" else None
-        plan = enacted_plan(units, chamber, congress, progress=report)
-        return _history(units, request, plan, plan.title)
+        plan = enacted_plan(units, chamber_of(request) or "congress", progress=report)
+        rounded = "" if plan.exact else f", rounded to {request.source.unit_names[1]}"
+        history = _history(units, request, plan, plan.title + rounded)
+        history.rounded = not plan.exact
+        return history
 
     return Beginning("the enacted plan", partial(_on_current_units, "enacted", read))
 

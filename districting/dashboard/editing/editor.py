@@ -31,6 +31,7 @@ class History:
 
     Attributes:
         origin: What the plan began from, for the heading.
+        rounded: Whether that was an enacted plan that divides these units.
         parameters: The settings that it is judged by, which follow the sidebar's.
         selection, last_clicked: What is chosen on the map.
         divided: Units that are drawn one by one, where the map merges the rest.
@@ -39,6 +40,7 @@ class History:
 
     def __init__(self, work: Work, source: Source, origin: str) -> None:
         self.source, self.origin, self.parameters = source, origin, work.parameters
+        self.rounded = False
         self.selection = np.zeros(len(work.units), bool)
         self.divided = self.selection.copy()
         self.last_clicked: int | None = None

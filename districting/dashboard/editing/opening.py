@@ -61,8 +61,8 @@ def _recorded_work(
             f"Open the record together with its {ASSIGNMENT}."
         )
     if plan is None:
-        settings = record.parameters.to_json() | {"start": record.start}
-        plan = districting.solve(units, **settings, progress=report, stop=stop)
+        settings = record.parameters.to_json()
+        plan = districting.solve(units, **settings, start=record.start, progress=report, stop=stop)
         notes = (record.difference(plan) or "This is the recorded plan, unit for unit.",)
     start = read_start(units, None, plan, None, None)
     assert start is not None

@@ -11,8 +11,9 @@ from districting.dashboard import runs, session
 from districting.dashboard.editing.editor import Editor, History, Step
 from districting.dashboard.editing.scene import colours_of
 from districting.dashboard.jobs import JobPool
-from districting.dashboard.text import message, percent, plain
+from districting.dashboard.text import percent, plain
 from districting.dashboard.views import progress
+from districting.dashboard.views.widgets import show_list
 from districting.data.plans.districts import in_natural_order
 from districting.export.palette import Theme, css
 from districting.export.verdict import validity_in_words
@@ -27,7 +28,9 @@ from districting.scores.validity import ROUNDING
 PURPOSE = "repair"
 # Most repairs end within this, and then the page changes once and shows no progress bar.
 WAIT_SECONDS = 2.0
-PROBLEMS_SHOWN = 20
+VALID = ":green[:material/check_circle:] **Valid plan**"
+NOT_VALID = ":red[:material/cancel:] **Not valid**"
+NOT_JUDGED = ":gray[:material/remove:] **Not judged**"
 
 repairs: JobPool[Work] = JobPool(None, session.is_open)
 
@@ -64,11 +67,9 @@ def show_verdict(editor: Editor, history: History) -> None:
             st.rerun()
         return
     validity = judge_work(work)
+    title, reason = _verdict(history, validity)
     with st.container(horizontal=True, vertical_alignment="center", gap="xxsmall"):
-        mark = ":green[:material/check_circle:]" if validity.valid else ":red[:material/cancel:]"
-        st.markdown(
-            f"{mark} **{'Valid plan' if validity.valid else 'Not valid'}**", width="stretch"
-        )
+        st.markdown(title, width="stretch")
         st.button(
             "Repair",
             icon=":material/build:",
@@ -76,10 +77,22 @@ def show_verdict(editor: Editor, history: History) -> None:
             disabled=validity.valid,
             on_click=partial(_start_repair, editor, history),
         )
-    reason = validity_in_words(validity, work.parameters).partition(": ")[2]
-    lines = [reason[:1].upper() + reason[1:], *_changes(history)]
-    st.caption("  \n".join(map(plain, lines)))
-    _show_problems(validity)
+    st.caption("  \n".join(map(plain, [reason, *_changes(history)])))
+    if title != NOT_JUDGED:
+        label = "What is wrong" if validity.problems else "Caveats"
+        show_list(label, [*validity.problems, *validity.caveats])
+
+
+def _verdict(history: History, validity: Validity) -> tuple[str, str]:
+    """The faults of an enacted plan that was rounded are those of the rounding."""
+    if history.rounded and not validity.valid and not history.work.moved.any():
+        units = history.source.unit_names[1]
+        return NOT_JUDGED, (
+            f"The enacted plan divides {units}, and each went whole to one district, so these "
+            f"figures are not its own. Repair makes it a valid plan of {units}."
+        )
+    reason = validity_in_words(validity, history.work.parameters).partition(": ")[2]
+    return VALID if validity.valid else NOT_VALID, reason[:1].upper() + reason[1:]
 
 
 def _changes(history: History) -> list[str]:
@@ -88,15 +101,6 @@ def _changes(history: History) -> list[str]:
     if work.moved.any():
         lines.append(f"Moved since the start: {people(population[work.moved].sum())}.")
     return lines
-
-
-def _show_problems(validity: Validity) -> None:
-    sentences = [*validity.problems, *validity.caveats]
-    if sentences:
-        with st.popover("What is wrong" if validity.problems else "Caveats", type="tertiary"):
-            st.markdown("\n".join(f"- {message(line)}" for line in sentences[:PROBLEMS_SHOWN]))
-            if len(sentences) > PROBLEMS_SHOWN:
-                st.caption(f"There are {len(sentences) - PROBLEMS_SHOWN:,} more.")
 
 
 def show_districts(history: History, theme: Theme) -> None:

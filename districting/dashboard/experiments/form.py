@@ -30,6 +30,9 @@ _FIRST = {"beta": [2.0, 4.0, 6.0], "phi": [0.0, 0.5]}
 
 def show_form(units: Units) -> None:
     request, values = session.request(), dict[str, Any]()
+    st.markdown(
+        "Draw a plan for each mix of settings, and chart how quality and time depend on them."
+    )
     with st.container(border=True):
         for column, (name, (label, steps)) in zip(st.columns(4), _CHOICES.items(), strict=True):
             now = getattr(request.parameters, name) or 0.0

@@ -106,9 +106,10 @@ def _uploaded(upload: Upload, job: Job[Units]) -> None:
             help=f"{counted(session.request().parameters.k, 'district')}, as set at the side.",
         ):
             session.visitor().upload = upload
-            request = session.request()
-            changes = {} if request.source.upload else {"keep_whole": DEFAULT_KEEP_WHOLE}
-            session.open_on_map(replace(request.parameters, **changes), source)
+            parameters = session.request().parameters
+            if not session.request().source.upload:
+                parameters = replace(parameters, keep_whole=DEFAULT_KEEP_WHOLE)
+            session.open_on_map(parameters, source)
     error = job.error
     if progress.asks_for_column(error, _choose):
         return

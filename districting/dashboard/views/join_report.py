@@ -29,13 +29,12 @@ def show_join_report(units: Units, name: str) -> None:
         else:
             st.markdown(f":green[:material/check_circle:] {message(note.message)}")
         if note.ids:
-            concerned = counted(len(note.ids), "ID") + (
-                f", with {people(note.people)}" if note.people else ""
-            )
-            _table(
-                concerned, f"{name}-ids-{number}", lambda ids=note.ids: pd.DataFrame({"ID": ids})
-            )
-    _table("The first rows", f"{name}-rows", lambda: _first_rows(units))
+            about = f"List the {counted(len(note.ids), 'ID')}"
+            about += f", with {people(note.people)}" if note.people else ""
+            _table(about, f"{name}-ids-{number}", lambda ids=note.ids: pd.DataFrame({"ID": ids}))
+    _table(
+        "List the first units, with all their columns", f"{name}-rows", lambda: _first_rows(units)
+    )
 
 
 def _preview(preview: JoinPreview, name: str) -> None:
@@ -44,18 +43,20 @@ def _preview(preview: JoinPreview, name: str) -> None:
     ids = f"IDs are from {_bold(preview.id_column)}"
     rows = pd.DataFrame(
         [(row.id, row.label, row.table_id, f"{row.population:,.0f}") for row in preview.rows],
-        columns=["Unit", "Name", "Row of the table", "People"],
+        columns=["Unit", "Name", "ID in the table", "People"],
     )
     if preview.population_id_column:
         ids = f"{_bold(preview.id_column)} is joined to {_bold(preview.population_id_column)}"
     else:
-        rows = rows.drop(columns="Row of the table")
+        rows = rows.drop(columns="ID in the table")
     with st.container(key=f"preview-{name}", gap="xsmall"):
         st.markdown(
             f"{ids}, and people are from {_bold(preview.population_column)}{sheet}: "
             f"{people(preview.total)} in {counted(preview.matched, 'unit')}."
         )
-        show_table(rows.loc[:, rows.ne("").any()].set_index("Unit").rename_axis(None))
+        show_table(
+            rows.loc[:, rows.ne("").any()].set_index("Unit").rename_axis(index=None, columns="Unit")
+        )
 
 
 def _bold(text: str) -> str:

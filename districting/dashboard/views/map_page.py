@@ -74,7 +74,7 @@ def _results(result: Result, succeeded: bool) -> None:
     if succeeded:
         show_gap(session.request().fitted(result.units), result)
         show_effects(result, before)
-    results.show_notes(result)
+        results.show_notes(result)
 
 
 def _without_units() -> Shown:

@@ -13,9 +13,10 @@ from districting.dashboard.text import CONTROLS, message, plain
 from districting.dashboard.views.widgets import controlled
 from districting.data.errors import AmbiguousColumn
 from districting.export.result import Result
-from districting.model.errors import DistrictingError
+from districting.model.errors import DistrictingError, NoPlanError
 from districting.model.progress import Progress
 from districting.model.units import Units
+from districting.pipeline.failures import Impossible
 
 T = TypeVar("T")
 
@@ -87,6 +88,8 @@ def follow(
             st.error(message(job.error))
             if purpose == "map":
                 _offer_cures(job.error)
+        if isinstance(job.error, NoPlanError | Impossible):
+            return None  # The same request would end in the same way.
         st.button(
             "Run again" if job.error is None else "Try again",
             icon=":material/refresh:",

@@ -7,10 +7,8 @@ from districting.dashboard import figures
 from districting.dashboard.maps.drawing import drawing_of
 from districting.dashboard.maps.thumbnail import district_thumbnail
 from districting.dashboard.text import message, plain, tolerance_in_words
-from districting.dashboard.views.widgets import facts
+from districting.dashboard.views.widgets import facts, show_list
 from districting.export.result import Result
-
-PROBLEMS_SHOWN = 20
 
 
 def show_scores(result: Result, before: Result | None = None) -> DeltaGenerator:
@@ -27,7 +25,7 @@ def show_scores(result: Result, before: Result | None = None) -> DeltaGenerator:
             figures.plan_figures(before) if before else {},
             _worst_shape(result),
         )
-        if result.rules_cost_in_words:
+        if result.valid and result.rules_cost_in_words:
             st.markdown(plain(result.rules_cost_in_words))
     return row
 
@@ -60,12 +58,7 @@ def checks(result: Result) -> list[str]:
 
 
 def show_problems(result: Result) -> None:
-    problems = result.validity.problems
-    if problems:
-        with st.popover("What is wrong", type="tertiary"):
-            st.markdown("\n".join(f"- {plain(problem)}" for problem in problems[:PROBLEMS_SHOWN]))
-            if len(problems) > PROBLEMS_SHOWN:
-                st.caption(f"There are {len(problems) - PROBLEMS_SHOWN:,} more.")
+    show_list("What is wrong", result.validity.problems)
 
 
 def show_notes(result: Result) -> None:

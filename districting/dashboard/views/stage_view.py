@@ -9,6 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from districting.dashboard import browser, session
 from districting.dashboard.maps.drawing import Drawing
+from districting.dashboard.maps.scene import LegendEntry
 from districting.dashboard.maps.step_scenes import preload_marks, scene_of
 from districting.dashboard.maps.steps import FINAL_STEP, STEPS, has_step, nearest_step
 from districting.dashboard.views.layer_menu import show_layer_menu
@@ -127,7 +128,7 @@ def _four_panels(drawing: Drawing, layout: Layout) -> None:
         )
         return
     width = (layout.width - browser.GAP) // 2 if layout.beside else layout.width
-    legend = {}
+    legend: dict[str, LegendEntry] = {}
     with st.container(horizontal=True):
         for number, (name, (title, step, layers)) in enumerate(FIGURE_PANELS.items(), 1):
             scene = scene_of(drawing, step, browser.window().theme, shown=layers, focus=False)

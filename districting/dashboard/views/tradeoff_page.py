@@ -32,8 +32,8 @@ def show() -> None:
         st.info(f"{obstacles['smooth']} So there are no rules to trade.")
         return
     st.markdown(
-        "Fewer splits and smoother borders put people further from their district's centre. "
-        f"Click a plan or a point to open it. {' '.join(obstacles.values())}"
+        "What the rules cost: each plan's splits, roundness and mean distance from a person to "
+        f"their centre. Click a plan or a point to open it. {' '.join(obstacles.values())}"
     )
     window = browser.window()
     with st.container(horizontal=not window.is_narrow):
@@ -80,11 +80,11 @@ def _cell(request: Request, units: Units) -> None:
     is_current = request == session.request().fitted(units)
     with st.container(border=True, gap=None, key=f"option-{'current-' * is_current}{name}"):
         if isinstance(found, Option):
-            figures = " · ".join(map(escape, found.figures))
+            figures = " · ".join(f"<span>{escape(figure)}</span>" for figure in found.figures)
             st.html(f"<div class='option'><img src='{found.picture}' alt=''>{figures}</div>")
         else:
             words = "Not drawn yet" if found is None else "No plan"
-            st.html(f"<div class='option'><div>{words}</div></div>")
+            st.html(f"<div class='option'><div>{words}</div>&nbsp;</div>")
         about = message(found) if isinstance(found, str) else None
         if st.button(
             plain(title), key=f"open-{name}", type="tertiary", help=about, width="stretch"

@@ -1,6 +1,6 @@
 """Widgets whose value lives elsewhere, and small pieces of HTML."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from html import escape
 from typing import Any
@@ -10,6 +10,9 @@ import streamlit as st
 
 from districting.dashboard import session
 from districting.dashboard.figures import EXPLANATIONS, Figures
+from districting.dashboard.text import message
+
+LONGEST_LIST = 20
 
 
 def controlled(
@@ -92,6 +95,15 @@ def facts(
 def earlier(was: str | None, now: str) -> str:
     """HTML for the figure of the setting before, where it was another."""
     return f"<small class='was'>was {escape(was)}</small>" if was and was != now else ""
+
+
+def show_list(label: str, sentences: Sequence[str]) -> None:
+    """A link that opens the sentences, if there are any."""
+    if sentences:
+        with st.popover(label, type="tertiary"):
+            st.markdown("\n".join(f"- {message(line)}" for line in sentences[:LONGEST_LIST]))
+            if len(sentences) > LONGEST_LIST:
+                st.caption(f"There are {len(sentences) - LONGEST_LIST:,} more.")
 
 
 def show_table(table: pd.DataFrame) -> None:
