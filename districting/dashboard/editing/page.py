@@ -77,9 +77,9 @@ def _begin(editor: Editor) -> None:
         if (history := editor.beginning.obtain()) is None:
             st.button("Go back", on_click=editor.answer, args=(False,))
             return
-        editor.history, editor.beginning, editor.drawn = history, None, None
-        beginnings.jobs.release(session.holder(beginnings.PURPOSE))
+        # First, since a new click can end this run wherever it reads the session.
         show_in_sidebar(history)
+        editor.history, editor.beginning, editor.drawn = history, None, None
         st.rerun()
     beginnings.jobs.release(session.holder(beginnings.PURPOSE))
     if editor.history is None or (editor.drawn is not None and editor.history.untouched):

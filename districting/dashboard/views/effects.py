@@ -68,6 +68,7 @@ def _two_plans(result: Result, before: Result | None) -> None:
         pictures.items(), figures.plan_distances(result), old, strict=True
     ):
         image = f"<img src='{picture}' alt=''>" if picture else "<div>No plan at this β and φ</div>"
-        caption = f"{escape(title)} <b>{escape(now)}</b><br>{earlier(was, now)}"
+        cost = f"<b>{escape(now)}</b>" if picture else ""
+        caption = f"{escape(title)} {cost}<br>{earlier(was, now)}"
         cells.append(f"<figure>{image}<figcaption title='{COST}'>{caption}</figcaption></figure>")
     st.html(f"<div class='pair'>{''.join(cells)}</div>")

@@ -21,6 +21,8 @@ from districting.pipeline.failures import Impossible
 T = TypeVar("T")
 
 POLL_SECONDS = 0.25
+# Each poll takes time from the job, so one that has run for a while is polled less often.
+LONG_JOB_SECONDS, LONG_POLL_SECONDS = 8, 1.0
 # A kept or tiny job is there within this, and then needs no progress bar.
 INSTANT_SECONDS = 0.03
 # The line of the checklist that each stage belongs to.
@@ -42,11 +44,15 @@ def watch(
     every: float = POLL_SECONDS,
 ) -> None:
     """Keep drawing a running job's panel. Rerun the page when it ends, or `state` changes."""
-    seen = state()
 
-    @st.fragment(run_every=every)
+    def interval() -> float:
+        return every if job.seconds < LONG_JOB_SECONDS else max(every, LONG_POLL_SECONDS)
+
+    seen = state(), interval()
+
+    @st.fragment(run_every=seen[1])
     def poll() -> None:
-        if job.done or state() != seen:
+        if job.done or (state(), interval()) != seen:
             st.rerun()
         draw()
 
