@@ -7,6 +7,19 @@ import numpy as np
 import pytest
 import shapely
 
+ELSEWHERE = re.compile(r"^https?://(?!localhost:|127\.0\.0\.1:)")
+# Without a graphics card, a map takes 9 s to draw, half that without smooth edges, and 1 s blank.
+ROUGH_MAPS = """
+const getContext = HTMLCanvasElement.prototype.getContext;
+HTMLCanvasElement.prototype.getContext = function (kind, options) {
+  return getContext.call(this, kind, { ...options, antialias: false });
+};
+"""
+BLANK_MAPS = """
+for (const name of ["drawArrays", "drawElements", "drawArraysInstanced", "drawElementsInstanced"])
+  WebGL2RenderingContext.prototype[name] = () => {};
+"""
+
 
 @pytest.fixture(scope="session")
 def driver():
@@ -41,16 +54,20 @@ def online(driver, census_url, tmp_path_factory):
 
 @pytest.fixture
 def visit(driver, browser):
-    """Opens a URL as a new visitor. Nothing may leave this machine, and no script may fail."""
+    """Opens a URL as a new visitor, whose maps are blank unless the test asks for `maps`.
+
+    Nothing may be asked of another machine, and no script may fail.
+    """
     visits, faults = [], []
 
-    def only_local(route):
-        faults.append(route.request.url)
-        route.abort()
+    def note_if_elsewhere(request):
+        if ELSEWHERE.match(request.url):
+            faults.append(request.url)
 
-    def open_page(url, **options):
-        visitor = driver.Visit(browser, **options)
-        visitor.context.route(re.compile(r"^https?://(?!localhost:|127\.0\.0\.1:)"), only_local)
+    def open_page(url, maps=False, **options):
+        visitor = driver.Visit(browser, reduced_motion="reduce", **options)
+        visitor.context.add_init_script(ROUGH_MAPS if maps else BLANK_MAPS)
+        visitor.context.on("request", note_if_elsewhere)
         visitor.page.on("pageerror", faults.append)
         visits.append(visitor)
         visitor.page.goto(url)

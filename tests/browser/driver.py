@@ -31,6 +31,7 @@ CHROMIUM_FLAGS = [
     "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE localhost, EXCLUDE 127.0.0.1",
     # WebGL without a graphics card.
     "--enable-unsafe-swiftshader",
+    "--disable-gpu-rasterization",
 ]
 # Long enough for the first compilation of the solver on a busy machine.
 SOLVE_MS = 300_000
@@ -179,6 +180,11 @@ class Visit:
         box = self.canvas(name).bounding_box()
         shot = self.page.screenshot(clip=box)
         return np.asarray(Image.open(io.BytesIO(shot)).convert("RGB")).astype(int)
+
+    def land(self, name: str = "main") -> np.ndarray:
+        """(height, width) which of the map's pixels are not its background."""
+        pixels = self.pixels(name)
+        return np.abs(pixels - pixels[10, 10]).max(axis=2) > 8
 
     def drew(self, *colours: Colour, name: str = "main", least: int = 30) -> None:
         """Wait until each colour covers at least so many of the map's pixels."""

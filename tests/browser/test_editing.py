@@ -41,7 +41,7 @@ def test_edits_are_repaired_kept_private_and_open_on_a_new_server(
     (first := tmp_path / "halves.districting").write_bytes(work_bytes(work))
     wards.unlink()
 
-    owner = visit(offline + "/edit?sample=boston&k=1")
+    owner = visit(offline + "/edit?sample=boston&k=1", maps=True)
     open_file(owner, first)
     owner.drew(LIGHT.fill(0), LIGHT.fill(1), name="edit")
     click_map(owner, 15, 25)

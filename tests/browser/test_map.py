@@ -1,7 +1,3 @@
-import os
-
-import numpy as np
-
 from districting.dashboard.maps.layers import FADING
 from districting.dashboard.maps.steps import STEPS
 from districting.export.palette import DARK, LIGHT, district_colour, mix
@@ -11,14 +7,8 @@ FILLS = [LIGHT.fill(index) for index in range(4)]
 WHITE = (255, 255, 255)
 
 
-def land(visitor):
-    """Which of the map's pixels are not its background."""
-    pixels = visitor.pixels()
-    return np.abs(pixels - pixels[10, 10]).max(axis=2) > 8
-
-
 def test_each_stage_draws_its_own_picture_and_legend(offline, visit, tmp_path):
-    visitor = visit(offline + SAMPLE)
+    visitor = visit(offline + SAMPLE, maps=True)
     visitor.solved()
     for name, legend, colours in [
         ("population", "People per km²", LIGHT.ramp[1:3]),
@@ -39,7 +29,7 @@ def test_each_stage_draws_its_own_picture_and_legend(offline, visit, tmp_path):
 
 
 def test_layers_combine_and_the_four_panels_draw(offline, visit):
-    visitor = visit(offline + SAMPLE, color_scheme="dark")
+    visitor = visit(offline + SAMPLE, maps=True, color_scheme="dark")
     visitor.solved()
     visitor.button("Layers").click()
     visitor.part("layer-activations").locator("label").click()
@@ -53,9 +43,27 @@ def test_layers_combine_and_the_four_panels_draw(offline, visit):
     visitor.drew(*map(DARK.fill, range(4)), name="centres")
 
 
-def test_hover_gives_a_unit_and_a_click_its_district(offline, visit, driver):
-    visitor = visit(offline + SAMPLE)
+def test_the_map_keeps_its_zoom_and_answers_a_hover_and_a_click(offline, visit, driver):
+    visitor = visit(offline + SAMPLE, maps=True)
     visitor.solved()
+    visitor.drew(*FILLS)
+    fitted = visitor.land()
+    visitor.canvas().hover(position={"x": 20, "y": 20}, force=True)
+    visitor.page.mouse.wheel(0, -100)
+    driver.until(lambda: (visitor.land() != fitted).mean() > 0.15, "the map to zoom")
+    visitor.page.wait_for_timeout(1000)
+    zoomed = visitor.land()
+
+    visitor.step("Balance")
+    visitor.asked(stage="assignment")
+    visitor.nudge("alpha", "Left")
+    visitor.asked(alpha="1.75")
+    visitor.solved()
+    driver.until(lambda: (visitor.land() != zoomed).mean() < 0.02, "the same view")
+    visitor.button("Fit").click()
+    driver.until(lambda: (visitor.land() != fitted).mean() < 0.02, "the first view")
+
+    visitor.step("Districts")
     visitor.drew(*FILLS)
     box = visitor.canvas().bounding_box()
     visitor.page.mouse.move(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, steps=2)
@@ -71,34 +79,3 @@ def test_hover_gives_a_unit_and_a_click_its_district(offline, visit, driver):
 
     driver.until(lambda: sum(faded()) == 3, "the other districts to fade")
     visitor.drew(FILLS[faded().index(False)], least=500)
-
-
-def test_pan_and_zoom_survive_a_change_of_stage_and_of_slider(offline, visit, driver):
-    visitor = visit(offline + SAMPLE)
-    visitor.solved()
-    visitor.drew(*FILLS)
-    fitted = land(visitor)
-    visitor.canvas().hover(position={"x": 20, "y": 20}, force=True)
-    visitor.page.mouse.wheel(0, -100)
-    driver.until(lambda: (land(visitor) != fitted).mean() > 0.15, "the map to zoom")
-    visitor.page.wait_for_timeout(1000)
-    zoomed = land(visitor)
-
-    visitor.step("Balance")
-    visitor.asked(stage="assignment")
-    visitor.nudge("alpha", "Left")
-    visitor.asked(alpha="1.75")
-    visitor.solved()
-    driver.until(lambda: (land(visitor) != zoomed).mean() < 0.02, "the same view")
-    visitor.button("Fit").click()
-    driver.until(lambda: (land(visitor) != fitted).mean() < 0.02, "the first view")
-
-
-def test_the_map_draws_when_the_basemap_fails_to_load(driver, visit):
-    # The tests' Census server, which has nothing.
-    style = os.environ["DISTRICTING_CENSUS_URL"] + "/style.json"
-    with driver.serving({"DISTRICTING_BASEMAP": style}) as url:
-        visitor = visit("about:blank")
-        with visitor.page.expect_request(style):
-            visitor.page.goto(url + SAMPLE + "&stage=population")
-        driver.until(lambda: land(visitor).mean() > 0.2, "the map")

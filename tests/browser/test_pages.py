@@ -1,53 +1,59 @@
+import os
 import re
 import sys
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from districting.export.palette import LIGHT
 
 CHECKOUT = Path(__file__).resolve().parents[2]
 FILLS = [LIGHT.fill(index) for index in range(4)]
-# The first is not the default page, which is the one that a cold server finds unaided.
 PAGES = {
-    "compare": ("What changed", "b", FILLS),
-    "": ("Valid plan", "main", FILLS),
-    "data": ("Join report", "preview", LIGHT.ramp[1:2]),
-    "method": ("Compact is not the same as fair", None, ()),
+    "Map": "Valid plan",
+    "Edit": "from the drawn plan",
+    "Trade-off": "What the rules cost",
+    "Experiments": "Every combination",
+    "Data": "Join report",
+    "Method": "Compact is not the same as fair",
 }
 
 
-def test_each_page_opens_by_its_own_url_on_a_cold_server(driver, visit):
+def test_a_cold_server_opens_a_page_by_its_own_url_and_then_all_the_others(driver, visit):
     """With DISTRICTING_TEST_COMMAND set, this checks an installed wheel."""
     with driver.serving({}) as url:
-        visitor = visit("about:blank")
-        for page, (text, name, colours) in PAGES.items():
-            visitor.page.goto(f"{url}/{page}?sample=boston&k=4")
-            visitor.sees(text, visitor.SOLVE_MS)
-            if name:
-                visitor.drew(*colours, name=name)
-            assert visitor.page.get_by_test_id("stTopNavLink").filter(has_text="Map").is_visible()
+        # Not the default page, which is the one that a cold server finds unaided.
+        visitor = visit(f"{url}/compare?sample=boston&k=4")
+        visitor.sees("What changed", visitor.SOLVE_MS)
+        for page, text in PAGES.items():
+            visitor.go_to(page)
+            visitor.sees(text)
         visitor.page.goto("about:blank")
 
 
-def test_streamlit_run_serves_the_same_private_dashboard(driver, visit, capfd):
+def test_streamlit_run_is_private_and_draws_when_the_basemap_fails(driver, visit, capfd):
     run = [sys.executable, "-m", "streamlit", "run", str(CHECKOUT / "app.py")]
-    with driver.serving({}, [*run, "--server.headless=true", "--server.port"]) as url:
-        visitor = visit(f"{url}/method")
-        visitor.sees(PAGES["method"][0])
+    # The tests' Census server, which has nothing.
+    style = os.environ["DISTRICTING_CENSUS_URL"] + "/style.json"
+    command = [*run, "--server.headless=true", "--server.port"]
+    with driver.serving({"DISTRICTING_BASEMAP": style}, command) as url:
+        visitor = visit("about:blank", maps=True)
+        with visitor.page.expect_request(style):
+            visitor.page.goto(url + "/data?sample=boston")
+        visitor.canvas("preview").scroll_into_view_if_needed()
+        driver.until(lambda: visitor.land("preview").mean() > 0.15, "the map")
         # Streamlit names the machine's other addresses whenever it listens on them.
         assert re.findall(r"http://\S+", capfd.readouterr().out) == [url]
         visitor.page.goto("about:blank")
 
 
 def test_iowa_is_compared_with_its_enacted_map_which_fills_a_phone(online, visit, driver):
-    visitor = visit(online + "/compare?state=IA&data=census2020&against=enacted", size=(390, 800))
+    visitor = visit(
+        online + "/compare?state=IA&data=census2020&against=enacted", maps=True, size=(390, 800)
+    )
     visitor.sees("would change district", visitor.SOLVE_MS)
 
     def fills_its_frame(name):
-        pixels = visitor.pixels(name)
-        on_land = (np.abs(pixels - pixels[10, 10]).max(axis=2) > 8)[60:-60].any(axis=0)
+        on_land = visitor.land(name)[60:-60].any(axis=0)
         return len(on_land) > 300 and 0.8 < on_land.mean() < 0.97
 
     for name in "ab":

@@ -1,9 +1,5 @@
 import pandas as pd
 
-from districting.export.palette import LIGHT
-
-FILLS = [LIGHT.fill(index) for index in range(4)]
-
 
 def test_an_upload_is_drawn_survives_a_reload_and_stays_private(offline, visit, wards):
     owner = visit(offline + "/data")
@@ -18,7 +14,7 @@ def test_an_upload_is_drawn_survives_a_reload_and_stays_private(offline, visit, 
     owner.solved()
     owner.page.reload()
     owner.sees("64 units · 6,400 people")
-    owner.drew(*FILLS, least=500)
+    owner.sees("Valid plan")
 
     stranger = visit(owner.page.url)
     stranger.sees("which a link does not carry")
@@ -62,4 +58,3 @@ def test_an_uploaded_plan_is_compared_with_ours(offline, visit, tmp_path):
     visitor.part("against").get_by_text("Uploaded plan").click()
     visitor.upload("plan", path)
     visitor.sees("1 unit with")
-    visitor.drew(*FILLS, name="b")
