@@ -2,7 +2,7 @@ from districting.dashboard.maps.layers import FADING
 from districting.dashboard.maps.steps import STEPS
 from districting.export.palette import DARK, LIGHT, district_colour, mix
 
-SAMPLE = "/?sample=synthetic&k=4&beta=2"
+SAMPLE = "/?sample=synthetic&k=4&beta=2.5"
 FILLS = [LIGHT.fill(index) for index in range(4)]
 WHITE = (255, 255, 255)
 
@@ -12,7 +12,7 @@ def test_each_stage_draws_its_own_picture_and_legend(offline, visit, tmp_path):
     visitor.solved()
     for name, legend, colours in [
         ("population", "People per km²", LIGHT.ramp[1:3]),
-        ("candidates", "(β = 2)", [LIGHT.ramp[2], LIGHT.land]),
+        ("candidates", "(β = 2.5)", [LIGHT.ramp[2], LIGHT.land]),
         ("centres", "area, unbalanced", [*FILLS, WHITE]),
         ("activations", "that it serves", [LIGHT.accent, LIGHT.ramp[4]]),
         ("assignment", "area, balanced", [*FILLS, WHITE]),
