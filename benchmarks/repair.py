@@ -94,12 +94,13 @@ def flow_needed(units: Units, labels: Ints, parameters: Parameters) -> float:
 
 
 def stray_people(units: Units, labels: Ints) -> float:
-    """Those outside the most populous piece of their district."""
+    """Those outside the most populous piece of their district on their land mass."""
     assert units.adjacency is not None
-    edges = units.adjacency.edges
+    edges = units.adjacency.borders
     pieces = land_masses(edges[labels[edges[:, 0]] == labels[edges[:, 1]]], len(units))
-    sizes = pd.Series(units.population).groupby([labels, pieces]).sum().drop(-1, errors="ignore")
-    return float(sizes.sum() - sizes.groupby(level=0).max().sum())
+    keys = [labels, land_masses(edges, len(units)), pieces]
+    sizes = pd.Series(units.population).groupby(keys).sum().drop(-1, errors="ignore")
+    return float(sizes.sum() - sizes.groupby(level=[0, 1]).max().sum())
 
 
 if __name__ == "__main__":
