@@ -12,9 +12,15 @@ from tests.maps import brute_force, grid, grid_graph
 TOLERANCES = [{"epsilon": 0}, {"epsilon": 0.05}, {"epsilon": 0.3}, {"max_range": 100}]
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_a_small_problem_gets_the_optimum_or_has_no_plan(seed):
-    rng, shape = np.random.default_rng(seed), [(2, 4), (3, 4), (2, 5)][seed % 3]
+@pytest.mark.parametrize(
+    ("seed", "shape"),
+    [
+        *enumerate([(2, 4), (3, 4), (2, 5)] * 4),
+        *(pytest.param(seed, (4, 4), marks=pytest.mark.slow) for seed in (12, 13, 14)),
+    ],
+)
+def test_a_small_problem_gets_the_optimum_or_has_no_plan(seed, shape):
+    rng = np.random.default_rng(seed)
     units, neighbours = grid(50 * rng.integers(0, 7, shape)), grid_graph(*shape)[1]
     if seed % 5 == 0:
         units, neighbours = replace(units, shapes=None, adjacency=None), None
