@@ -19,9 +19,9 @@ from districting.solver.runtime.precompile import load_kernels
 # A split under `few`, at ε = 0.5%. It is a smaller share of a plan with more districts, so it
 # weighs more there. It also weighs more by the root of a wider ε, since the law allows a wide
 # tolerance in order to keep subdivisions whole.
-_SPLIT_WEIGHT, _SPLIT_WEIGHT_PER_DISTRICT, _NARROW_EPSILON = 0.055, 0.007, 0.005
+_SPLIT_WEIGHT, _SPLIT_WEIGHT_PER_DISTRICT, _NARROW_EPSILON = 0.07, 0.007, 0.005
 _HEAVIEST_SPLIT = 1.3
-_LAST_SPLIT_WEIGHT = 0.08  # Added for a plan's only split: some states' law allows none.
+_LAST_SPLIT_WEIGHT = 0.065  # Added for a plan's only split: some states' law allows none.
 _FEWEST_SPLIT_WEIGHT = 3.0  # More than a change of layout gains.
 _CLUSTERS_FROM = 0.6  # The split weight from which a plan drawn by clusters is a good start.
 _NEXT_GROUPING = 0.4  # Each further grouping's weight, as a share of the one before.
@@ -82,10 +82,10 @@ def _search(
         chains, control = _FIRST_OF_TWO_STARTS, control.part(0.3, 1)
     labels = improve(evaluator, starts, chains, rng, control)
 
-    if from_scratch and evaluator.has_extra_splits(labels):
-        if plans := by_clusters(_QUICK_CYCLES, control.quiet()):
-            other = improve(evaluator, plans, _FIRST_OF_TWO_STARTS, rng, control.quiet())
-            labels = min(labels, other, key=evaluator.cost)
+    stuck = from_scratch and evaluator.has_extra_splits(labels)
+    if stuck and (plans := by_clusters(_QUICK_CYCLES, control.quiet())):
+        other = improve(evaluator, plans, _FIRST_OF_TWO_STARTS, rng, control.quiet())
+        labels = min(labels, other, key=evaluator.cost)
     if rules.splits == "few" and rules.least_splits == 0 and evaluator.split_count(labels) == 1:
         keener = evaluator.reweighted(splits=splits + _LAST_SPLIT_WEIGHT * np.eye(len(splits))[0])
         labels = improve(keener, [labels], _LAST_SPLIT_CHAINS, rng, control.quiet())
