@@ -1,4 +1,4 @@
-"""What a plan that was drawn with no rule would gain from one."""
+"""What a plan would gain from a rule, and where it falls short of one."""
 
 import numpy as np
 from scipy.sparse import coo_array
@@ -49,6 +49,19 @@ def on_splits(scores: Scores, parameters: Parameters) -> str | None:
     return (
         f"This plan has {scores.county_splits:,} county splits. Try --splits few, which aims at "
         f"{parameters.k - 1:,} or fewer."
+    )
+
+
+def on_missed_splits(scores: Scores, parameters: Parameters) -> str | None:
+    """`few` and `fewest` aim at k - 1 splits or fewer of the first grouping."""
+    if parameters.splits == "any" or not scores.splits or scores.splits[0].total < parameters.k:
+        return None
+    splits = scores.splits[0]
+    verb = "exists" if splits.lower_bound >= parameters.k else "was found"
+    return (
+        f"No plan with {parameters.k - 1:,} or fewer {splits.singular} splits {verb}; this one has "
+        f"{splits.total:,}. Groups in pieces, locks, --least-change and a narrow tolerance can "
+        "force more."
     )
 
 

@@ -10,7 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from districting.export import notebook, tables, verdict
-from districting.export.advice import on_ribbons, on_splits
+from districting.export.advice import on_missed_splits, on_ribbons, on_splits
 from districting.geometry.dissolve import dissolve
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
@@ -135,12 +135,13 @@ class Result:
 
     @property
     def advice(self) -> tuple[str, ...]:
-        """For a plan drawn with no rule: a sentence on a ribbon or many splits, naming the cure."""
-        parameters = self.parameters
-        drawn_freely = not (self.imported or self.start or parameters.has_rules)
-        if not (drawn_freely and self.valid and parameters.method == "refined"):
+        """Sentences on a ribbon or many splits with no rule on, or on splits that a rule left."""
+        parameters, scores = self.parameters, self.scores
+        if self.imported or not self.valid or parameters.method != "refined":
             return ()
-        found = on_ribbons(self.units, self.plan, self.scores), on_splits(self.scores, parameters)
+        found = [on_missed_splits(scores, parameters)]
+        if not (self.start or parameters.has_rules):
+            found += [on_ribbons(self.units, self.plan, scores), on_splits(scores, parameters)]
         return tuple(filter(None, found))
 
     @property

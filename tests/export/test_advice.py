@@ -48,3 +48,10 @@ def test_a_ragged_coast_is_no_ribbon():
 def test_more_splits_than_few_would_make_are_pointed_out(labels, advised):
     units = replace(grid(np.ones((2, 2))), counties=np.array(["1", "1", "2", "2"]))
     assert any("--splits few" in sentence for sentence in as_drawn(units, labels).advice) == advised
+
+
+@pytest.mark.parametrize(("labels", "missed"), [([1, 2, 1, 2], True), ([1, 1, 2, 2], False)])
+def test_splits_that_the_rule_left_are_pointed_out(labels, missed):
+    units = replace(grid(np.ones((2, 2))), counties=np.array(["1", "1", "2", "2"]))
+    advice = " ".join(as_drawn(units, labels, splits="few").advice)
+    assert ("1 or fewer county splits was found; this one has 2" in advice) == missed

@@ -111,7 +111,7 @@ def test_a_crossing_runs_between_the_nearest_shores_not_the_nearest_centres():
 def test_links_are_a_minimum_spanning_tree(seed):
     places = np.random.default_rng(seed).uniform((-1, -1), (1, 1), (30, 2))
     islands = shapely.buffer(shapely.points(places), 0.005, quad_segs=2)
-    km = shapely.distance(islands[:, None], islands) * 111
+    km = shapely.distance(islands[:, None].copy(), islands) * 111
     found = adjacency(islands)
     ends = [earth_centred(found.crossings[:, end]) for end in (0, 1)]
     assert len(found.links) == 29

@@ -16,6 +16,7 @@ import pyarrow as pa
 import shapely
 from pyarrow import parquet
 
+from districting.data.files.table import TEXT
 from districting.geometry.shapes import Shapes
 from districting.model.adjacency import Adjacency
 from districting.model.join_report import JoinPreview, JoinReport, MatchedRow, Note
@@ -70,8 +71,14 @@ def _read_values(archive: ZipFile, folder: str) -> dict[str, Any]:
         if member.startswith(f"{folder}/"):
             name, kind = member.removeprefix(f"{folder}/").split(".")
             file = io.BytesIO(archive.read(member))
-            values[name] = np.load(file) if kind == "npy" else pd.read_parquet(file)
+            values[name] = np.load(file) if kind == "npy" else _read_frame(file)
     return values
+
+
+def _read_frame(file: io.BytesIO) -> pd.DataFrame:
+    """Before pandas 3, text comes back as Python's objects."""
+    frame = pd.read_parquet(file)
+    return frame.astype({name: TEXT for name, kind in frame.dtypes.items() if kind == "string"})
 
 
 def _write_shapes(archive: ZipFile, shapes: Shapes) -> None:
