@@ -1,21 +1,32 @@
 """A plan for each of the 99 state chambers: `python -m benchmarks.chambers [STATE …]`.
 
-Tracts are tried first, and stand-in blocks where they fail. The plan with few splits is drawn next,
-on the same level, and its seconds leave out the stages that the two plans share. Delete
+Tracts are tried first, and stand-in blocks where they cannot do. Few splits are drawn next,
+on the same level, and their seconds leave out the stages that the two plans share. Delete
 results/chambers.csv to start afresh.
 """
 
 import functools
 import time
 
+import numpy as np
+import pandas as pd
+
 from benchmarks import harness, stand_ins
 from benchmarks.harness import Row
 from districting import InputError, NoPlanError, Units, load
 from districting.model.parameters import Parameters
+from districting.pipeline.problem import instance_for, pose_for_bound
 from districting.pipeline.solving import draw
+from districting.solver.exact.neighbourhoods import has_unplaceable_unit
+from districting.solver.runtime.control import Control
 
 EPSILON = 0.05
 LEVELS = ("tract", "block")
+# The published table has the other 97.
+HAWAII = pd.DataFrame({"state": "HI", "chamber": ["senate", "house"], "k": [25, 51]})
+FEW_TRACTS = (
+    5  # To a district. With more, the proof that tracts cannot do is slow and seldom holds.
+)
 
 
 @functools.lru_cache(len(LEVELS))
@@ -23,6 +34,17 @@ def units_of(state: str, level: str) -> Units:
     if level == "block":
         stand_ins.block_file(state)
     return load(state=state, data="census2020", level=level)
+
+
+def tracts_cannot_do(state: str, k: int) -> bool:
+    """Whether some tract fits in no valid district. That saves the minutes of a vain search."""
+    tracts = units_of(state, "tract")
+    if len(tracts) > FEW_TRACTS * k:
+        return False
+    problem = pose_for_bound(tracts, Parameters(k, epsilon=EPSILON))
+    graph, n = instance_for(tracts, problem).graph, len(tracts)
+    assert graph is not None
+    return has_unplaceable_unit(problem._replace(k=n), graph, np.arange(n), Control())
 
 
 @functools.cache  # Some states' two chambers have the same k.
@@ -49,7 +71,7 @@ def trial(state: str, k: int, splits: str, levels: tuple[str, ...]) -> Row:
 
 def trials_of(chamber: Row) -> list[Row]:
     state, k = chamber["place"], chamber["k"]
-    plain = trial(state, k, "any", LEVELS)
+    plain = trial(state, k, "any", LEVELS[1:] if tracts_cannot_do(state, k) else LEVELS)
     few = trial(state, k, "few", LEVELS if plain["level"] == "tract" else LEVELS[1:])
     return [chamber | {"rule": "any"} | plain, chamber | {"rule": "few"} | few]
 
@@ -58,15 +80,17 @@ def main() -> None:
     stand_ins.prepare()
     chambers = harness.reference("legislature_splits")
     assert chambers is not None
-    chambers = chambers[chambers.state.isin(harness.chosen(harness.FIFTY))].sort_values("state")
+    chambers = pd.concat([chambers, HAWAII]).sort_values(["state", "k"])
+    chambers = chambers[chambers.state.isin(harness.chosen(harness.FIFTY))]
     chambers = chambers.rename(columns={"state": "place", "enacted_splits": "enacted"})
-    cases = chambers[["place", "chamber", "k", "enacted"]].to_dict("records")
+    cases = chambers[["place", "chamber", "k"]].to_dict("records")
     rows = stand_ins.resumed("chambers", trials_of, cases)
+    rows = rows.merge(chambers[["place", "chamber", "enacted"]])
     counts = rows.groupby(["rule", "level"]).agg(
         chambers=("valid", "size"), valid=("valid", "sum"), **{"median CPU s": ("CPU s", "median")}
     )
     harness.show("Valid plans at ε = 5%", counts.reset_index())
-    few = rows[rows.rule == "few"]
+    few = rows[rows.rule == "few"].dropna(subset="enacted")
     within, tree = few.splits <= few.enacted, few.splits < few.k
     harness.show(
         f"With few splits, {within.sum()} of {len(few)} have no more than the enacted map and "
