@@ -24,6 +24,7 @@ def prove_to_targets(result: Result) -> Result:
         if report.objective <= (1 + target) * report.lower_bound:
             stop.set()
 
+    assert result.lower_bound
     met = result.objective <= (1 + SHORT_TARGET) * result.lower_bound
     return prove(result, 0 if met else LONG, progress=watch, stop=stop)
 
@@ -32,7 +33,7 @@ def trials() -> Iterator[Row]:
     for state, k in harness.chosen_instances():
         first = harness.cold_solve(harness.paper_tracts(state), k)
         proved = prove_to_targets(first)
-        assert proved.stages.proof
+        assert proved.stages.proof and first.lower_bound and proved.lower_bound
         history = proved.stages.proof.history
         _, bound, objective = history[history[:, 0] <= SHORT][-1]
         yield {

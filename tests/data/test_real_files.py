@@ -54,6 +54,7 @@ def load_pair(shared):
         ),
     ],
 )
+@pytest.mark.slow
 def test_each_pair_loads_with_the_right_total(load_pair, units, population, total):
     loaded = load_pair(units, population)
     assert (loaded.total_population, loaded.report.warnings) == (total, ())
@@ -111,6 +112,7 @@ def test_tiger_boundaries_keep_their_water_tracts():
 
 
 @pytest.mark.parametrize("fips", ["02", "15", "26", "44"])
+@pytest.mark.slow
 def test_edges_are_exact_borders_and_a_tree_between_land_masses(shared, fips):
     units = load(state=fips, data="census2020")
     frame = gpd.read_file(shared / f"census/geo/tiger/GENZ2020/shp/cb_2020_{fips}_tract_500k.zip")
@@ -123,6 +125,7 @@ def test_edges_are_exact_borders_and_a_tree_between_land_masses(shared, fips):
     assert not land_masses(units.adjacency.edges, len(units)).any()
 
 
+@pytest.mark.slow
 def test_iowas_enacted_districts_are_whole_and_equal():
     units = load(state="IA", data="census2020")
     labels, names, report = read_plan(enacted_districts("IA"), units)
