@@ -14,7 +14,7 @@ import pandas as pd
 from benchmarks import harness, stand_ins
 from benchmarks.harness import Row
 from districting import InputError, NoPlanError, Units, load
-from districting.model.parameters import Parameters
+from districting.model.parameters import Parameters, Splits
 from districting.pipeline.problem import instance_for, pose_for_bound
 from districting.pipeline.solving import draw
 from districting.solver.exact.neighbourhoods import has_unplaceable_unit
@@ -48,7 +48,7 @@ def tracts_cannot_do(state: str, k: int) -> bool:
 
 
 @functools.cache  # Some states' two chambers have the same k.
-def trial(state: str, k: int, splits: str, levels: tuple[str, ...]) -> Row:
+def trial(state: str, k: int, splits: Splits, levels: tuple[str, ...]) -> Row:
     """On the first of the levels that gives a plan."""
     seconds = 0.0
     for level in levels:
