@@ -4,7 +4,7 @@ Times are taken as in `benchmarks.dashboard`: from the click to the last change 
 """
 
 from benchmarks.dashboard import QUIET_MS, STOPWATCH, Row, wait_for_map
-from benchmarks.harness import SHARED
+from benchmarks.harness import prepare
 from tests.browser.driver import SOLVE_MS, Visit, chromium, serving
 
 # Each goes whole to a neighbouring district, which puts both out of balance.
@@ -12,8 +12,9 @@ COUNTIES = ("Ross County", "Hancock County", "Muskingum County", "Preble County"
 
 
 def main() -> None:
+    prepare()
     edits, repairs = [], []
-    with serving({"DISTRICTING_CENSUS_URL": str(SHARED / "census")}) as url, chromium() as browser:
+    with serving({}) as url, chromium() as browser:
         visit = Visit(browser)
         visit.page.add_init_script(STOPWATCH)
         visit.page.goto(f"{url}/edit?state=OH&data=census2020&epsilon=0.005")

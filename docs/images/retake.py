@@ -1,4 +1,4 @@
-"""Retake the picture of the dashboard: `python -m docs.images.retake`. It needs Chromium."""
+"""Retake the pictures of the dashboard: `python -m docs.images.retake`. It needs Chromium."""
 
 from pathlib import Path
 
@@ -18,3 +18,12 @@ with serving({}) as url, chromium() as browser:
     visit.drew(LIGHT.fill(0), LIGHT.outline)
     visit.page.wait_for_timeout(SETTLE_MS)
     visit.page.screenshot(path=Path(__file__).with_name("dashboard.png"))
+
+    visit.button("Layers").click()
+    visit.page.get_by_text("Four panels").click()
+    visit.asked(panels="1")
+    visit.page.keyboard.press("Escape")
+    visit.drew(LIGHT.accent, name="activations")
+    visit.drew(LIGHT.fill(0), name="centres")
+    visit.page.wait_for_timeout(SETTLE_MS)
+    visit.part("stage-view").screenshot(path=Path(__file__).with_name("stages.png"))

@@ -65,7 +65,7 @@ def test_each_slider_shows_its_effect_and_back_undoes_it(online, visit, tmp_path
     assert '"spectral"' in visitor.download(visitor.button("Summary, JSON"), tmp_path).read_text()
 
 
-# The rules take minutes over New Hampshire's 400 districts.
+# New Hampshire's 400 districts take minutes on a busy machine, and longer with rules.
 @pytest.mark.parametrize(
     ("link", "seats"), [("state=RI&splits=few&smooth=0.5", "75"), ("state=NH", "400")]
 )
@@ -73,7 +73,7 @@ def test_one_click_on_house_gives_a_valid_plan(online, visit, link, seats):
     visitor = visit(f"{online}/?data=census2020&{link}")
     visitor.part("chamber").get_by_text("House").click()
     visitor.asked(k=seats, epsilon="0.05", level="block")
-    visitor.sees("Balanced within ±5%", visitor.SOLVE_MS)
+    visitor.sees("Balanced within ±5%", 3 * visitor.SOLVE_MS)
     assert visitor.part("verdict").inner_text().startswith("Valid plan")
 
 

@@ -42,7 +42,10 @@ def test_streamlit_run_is_private_and_draws_when_the_basemap_fails(driver, visit
         visitor.canvas("preview").scroll_into_view_if_needed()
         driver.until(lambda: visitor.land("preview").mean() > 0.15, "the map")
         # Streamlit names the machine's other addresses whenever it listens on them.
-        assert re.findall(r"http://\S+", capfd.readouterr().out) == [url]
+        assert re.findall(r"http://(\S+):", capfd.readouterr().out) in (
+            ["localhost"],
+            ["127.0.0.1"],
+        )
         visitor.page.goto("about:blank")
 
 

@@ -48,7 +48,7 @@ class Shown:
 def show_stage(shown: Shown, layout: Layout, tools: DeltaGenerator) -> None:
     """A fragment, so that a change of stage redraws nothing else."""
     session.update_link()
-    with st.container(gap="xsmall"):
+    with st.container(gap="xsmall", key="stage-view"):
         _stage(shown, layout, tools)
 
 
