@@ -32,6 +32,7 @@ class Tab:
         shown, before: The last finished plan on the map, and that of the setting before it.
         options: The plans of the Trade-off page, or why a request has none.
         block_lists: The places whose block equivalency file was asked for.
+        uploads: By purpose, the IDs of the uploaded files that the visitor has been given.
         answers: For an uploaded plan, the columns that were chosen.
         details: The tab that is open below the map.
         totals: The columns that are summed by district, here and in the exports.
@@ -51,6 +52,7 @@ class Tab:
     before: Result | None = None
     options: LruCache[Request, Option | str] = field(default_factory=lambda: LruCache(KEPT_OPTIONS))
     block_lists: set[Source] = field(default_factory=set)
+    uploads: dict[str, list[str]] = field(default_factory=dict)
     answers: dict[Path | str, dict[str, str]] = field(default_factory=dict)
     details: str | None = None
     totals: list[str] | None = None

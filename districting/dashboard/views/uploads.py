@@ -21,22 +21,22 @@ def uploader(
     then: Callable[[], object] = tuple,
 ) -> tuple[Path, ...]:
     """The saved files. `then` is called whenever they change."""
-    visitor, key = session.visitor(), f"upload-{purpose}"
+    visitor, taken = session.visitor(), session.tab().uploads
 
     def remove() -> None:
         visitor.files.pop(purpose, None)
+        taken.pop(purpose, None)
         then()
 
-    def keep() -> None:
-        value = st.session_state[key]
-        files = value if isinstance(value, list) else [value] if value else []
-        remove()
-        if files:
-            visitor.keep_files(purpose, {file.name: file.getvalue() for file in files})
-
-    fresh = st.file_uploader(
-        label, accept_multiple_files=several, key=key, help=help, on_change=keep
+    value = st.file_uploader(
+        label, accept_multiple_files=several, key=f"upload-{purpose}", help=help, on_change=remove
     )
+    fresh = value if isinstance(value, list) else [value] if value else []
+    # Not in the callback, which is lost if another upload interrupts its run.
+    if fresh and taken.get(purpose) != (ids := [file.file_id for file in fresh]):
+        remove()
+        visitor.keep_files(purpose, {file.name: file.getvalue() for file in fresh})
+        taken[purpose] = ids
     paths = visitor.files.get(purpose, ())
     if paths and not fresh:
         with st.container(horizontal=True, vertical_alignment="center"):
