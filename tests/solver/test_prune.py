@@ -40,4 +40,4 @@ def test_coarsening_keeps_the_people_and_their_centre():
     assert coarse.problem.population @ coarse.problem.points == pytest.approx(
         problem.population @ problem.points
     )
-    assert (coarse.cells[coarse.seats] == np.arange(100)).all()
+    assert (coarse.cells[coarse.representatives] == np.arange(100)).all()
