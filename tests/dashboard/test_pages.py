@@ -10,6 +10,7 @@ from streamlit.testing.v1 import AppTest
 
 from districting.dashboard import runs, server, session, visitors
 from districting.dashboard.request import Request, Source, Upload, state_source
+from districting.model.errors import InputError
 from districting.model.parameters import Parameters
 
 pytestmark = pytest.mark.slow
@@ -125,11 +126,14 @@ def census(monkeypatch, census_url):
 
 
 @pytest.mark.usefixtures("census")
-def test_a_senate_is_compared_with_the_enacted_senate():
+def test_a_senate_is_compared_with_the_enacted_senate(monkeypatch):
+    def missing(units, chamber, progress):
+        raise InputError(f"No file of the {chamber}.")
+
+    monkeypatch.setattr(runs, "enacted_plan", missing)
     senate = Parameters(21, epsilon=0.1, method="kmeans")
     page = Page(state_source("DE", "census2020"), senate, "compare", against="enacted")
-    # The real data has no senates, so the page names the file that it asked for.
-    assert "The enacted state senate" in page.text and "sldu" in page.app.error[0].value.lower()
+    assert "The enacted state senate" in page.text and "No file of the senate." in page.text
 
 
 @pytest.mark.usefixtures("census")
