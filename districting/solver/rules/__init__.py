@@ -17,13 +17,14 @@ from districting.solver.runtime.precompile import load_kernels
 
 # Weights are in units of an average district's Σ p·d^α.
 # A split under `few`, at ε = 0.5%. It is a smaller share of a plan with more districts, so it
-# weighs more there. It also weighs more by the root of a wider ε, since the law allows a wide
+# weighs more there. It also weighs more with a wider ε, since the law allows a wide
 # tolerance in order to keep subdivisions whole.
 _SPLIT_WEIGHT, _SPLIT_WEIGHT_PER_DISTRICT, _NARROW_EPSILON = 0.07, 0.007, 0.005
-_HEAVIEST_SPLIT = 1.3
+_WIDENING_POWER, _HEAVIEST_SPLIT = 0.6, 2.0
 _LAST_SPLIT_WEIGHT = 0.065  # Added for a plan's only split: some states' law allows none.
-_FEWEST_SPLIT_WEIGHT = 3.0  # More than a change of layout gains.
+_FEWEST_SPLIT_WEIGHT = 2.0  # For each district: more than any change of layout gains.
 _CLUSTERS_FROM = 0.6  # The split weight from which a plan drawn by clusters is a good start.
+_CLUSTER_WORTH = 3.0  # In splits. The search that follows regains much of what a cluster costs.
 _NEXT_GROUPING = 0.4  # Each further grouping's weight, as a share of the one before.
 _SHAPE_WEIGHTS = (0.3, 1.5)  # Times smooth², as most of the gain comes from a small weight.
 _MOVED_WEIGHT = 12.0  # For a district's worth of people: a split is worth moving about 1% of one.
@@ -32,8 +33,8 @@ _EXTRA_SPLIT_WEIGHT = 100.0  # For each split beyond k − 1.
 # The chains in each round. With few districts the first layout decides, so several are tried.
 _FEW_DISTRICTS, _SEVERAL_CHAINS, _ONE_CHAIN = 20, (4,) * 3 + (2,) * 4 + (1,) * 6, (1,) * 22
 _FIRST_OF_TWO_STARTS, _LAST_SPLIT_CHAINS = (2,) * 4 + (1,) * 12, (2,) * 6
-# The cluster search's cycles for each further cluster: `few` needs only the easy ones.
-_QUICK_CYCLES, _CYCLES_PER_DISTRICT, _MOST_CYCLES = 10, 12, 400
+# The runs allowed for finding each further cluster: `few` needs only the easy ones.
+_SHORT_PATIENCE, _PATIENCE_PER_DISTRICT, _LONGEST_PATIENCE = 30, 18, 700
 
 
 @dataclass(frozen=True)
@@ -68,22 +69,24 @@ def _search(
     # Clusters take no account of locks, or of where people were.
     from_scratch = len(splits) > 0 and not region.locked.any() and (region.home == NO_HOME).all()
 
-    def by_clusters(cycles: int, control: Control) -> list[Ints]:
+    def by_clusters(patience: int, control: Control) -> list[Ints]:
         load_kernels([cluster_kernels], control.quiet())
-        return draw_by_clusters(evaluator, rules.least_splits, cycles, rng, control)
+        worth = np.inf if rules.splits == "fewest" else _CLUSTER_WORTH * splits[0]
+        return draw_by_clusters(evaluator, rules.least_splits, worth, patience, rng, control)
 
     starts = [labels]
     if from_scratch and rules.splits == "fewest":
-        plans = by_clusters(min(_CYCLES_PER_DISTRICT * k, _MOST_CYCLES), control.part(0, 0.7))
+        patience = min(_PATIENCE_PER_DISTRICT * k, _LONGEST_PATIENCE)
+        plans = by_clusters(patience, control.part(0, 0.7))
         starts, control = [min([labels, *plans], key=evaluator.cost)], control.part(0.7, 1)
     elif from_scratch and splits[0] >= _CLUSTERS_FROM:
-        plans = by_clusters(_QUICK_CYCLES, control.part(0, 0.3))
+        plans = by_clusters(_SHORT_PATIENCE, control.part(0, 0.3))
         starts += sorted(plans, key=evaluator.cost)[:1]
         chains, control = _FIRST_OF_TWO_STARTS, control.part(0.3, 1)
     labels = improve(evaluator, starts, chains, rng, control)
 
     stuck = from_scratch and evaluator.has_extra_splits(labels)
-    if stuck and (plans := by_clusters(_QUICK_CYCLES, control.quiet())):
+    if stuck and (plans := by_clusters(_SHORT_PATIENCE, control.quiet())):
         other = improve(evaluator, plans, _FIRST_OF_TWO_STARTS, rng, control.quiet())
         labels = min(labels, other, key=evaluator.cost)
     if rules.splits == "few" and rules.least_splits == 0 and evaluator.split_count(labels) == 1:
@@ -96,14 +99,16 @@ def _weights(region: Region, labels: Ints, rules: Rules) -> Weights:
     k, upper, groupings = region.problem.k, region.problem.upper, len(region.groups)
     plain = Weights(1.0, np.zeros(groupings), (0.0, 0.0), 0.0, 0.0, 0.0, 0.0, True)
     objective = district_costs(region, plain, labels)[COST].sum()
-    split = _FEWEST_SPLIT_WEIGHT if rules.splits == "fewest" else _few_split_weight(region.problem)
+    split = (
+        _FEWEST_SPLIT_WEIGHT * k if rules.splits == "fewest" else _few_split_weight(region.problem)
+    )
     return Weights(
         distance=k / objective if objective > 0 else 0.0,
         splits=split * _NEXT_GROUPING ** np.arange(groupings),
         shape=(_SHAPE_WEIGHTS[0] * rules.smooth**2, _SHAPE_WEIGHTS[1] * rules.smooth**2),
         moved=_MOVED_WEIGHT / upper,
         imbalance=_IMBALANCE_WEIGHT / upper,
-        extra_splits=_EXTRA_SPLIT_WEIGHT,
+        extra_splits=_EXTRA_SPLIT_WEIGHT + split,
         small_pieces=0.0,
         own_centres=True,
     )
@@ -111,7 +116,7 @@ def _weights(region: Region, labels: Ints, rules: Rules) -> Weights:
 
 def _few_split_weight(problem: Problem) -> float:
     epsilon = (problem.upper - problem.lower) / (problem.upper + problem.lower)
-    widening = max(1.0, epsilon / _NARROW_EPSILON) ** 0.5
+    widening = max(1.0, epsilon / _NARROW_EPSILON) ** _WIDENING_POWER
     return min((_SPLIT_WEIGHT + _SPLIT_WEIGHT_PER_DISTRICT * problem.k) * widening, _HEAVIEST_SPLIT)
 
 

@@ -11,8 +11,8 @@ from districting.model.arrays import Floats, Ints
 from districting.solver.cost import EXCESS, GROUPS, Region, Weights, district_costs
 from districting.solver.rules.annealing import total_cost
 
-# For a district's worth of people that are off the band and that only another split could move.
-_CLUSTER_IMBALANCE = 1000.0
+# In splits, for a district's worth of people off the band that only another split could move.
+_CLUSTER_IMBALANCE = 10_000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,7 +34,8 @@ class Evaluator:
         cost = total_cost(table, self.weights, self.allowance)
         if table[EXCESS].any():
             excess = cluster_excess(self.region, labels)
-            cost += _CLUSTER_IMBALANCE * excess / self.region.problem.upper
+            split = self.weights.splits.max(initial=0.0)
+            cost += _CLUSTER_IMBALANCE * split * excess / self.region.problem.upper
         return cost
 
     def is_balanced(self, labels: Ints) -> bool:

@@ -21,11 +21,14 @@ _FLIP_SHARE = 0.01  # Nearly every step on cells is a redraw.
 USUAL_SPLIT, _USUAL_SLOPE = 0.17, 0.3
 # In splits. Runs that weigh an extra split far above this end out of balance to avoid it.
 HEAVIEST_EXTRA_SPLIT = 3.0
+_HEAVIEST_SPLIT = 3.0  # A run that weighs splits above this cannot leave its first layout.
 _POLISHING_TEMPERATURE = 0.001
 
 
 def rearrange(zone: Evaluator, labels: Ints, rng: np.random.Generator) -> Ints:
     """Anneal on cells, from hot enough to forget the layout, then polish on units."""
+    heaviest = zone.weights.splits.max(initial=_HEAVIEST_SPLIT)
+    zone = zone.reweighted(splits=zone.weights.splits * (_HEAVIEST_SPLIT / heaviest))
     region, weights = zone.region, zone.weights
     k, people, split = (
         region.problem.k,

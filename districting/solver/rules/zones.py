@@ -70,4 +70,4 @@ def _piece_graph(region: Region, labels: Ints) -> tuple[Ints, Ints, Floats, coo_
     groups, districts = np.divmod(keys[real], k)
     lengths = np.where(touching[real][:, real], 1.0, _NOT_TOUCHING) * (groups[:, None] == groups)
     lengths[districts[:, None] == districts] = _WITHIN_DISTRICT
-    return groups, districts, people[real], coo_array(lengths)
+    return groups, districts, people[real].astype(np.float64), coo_array(lengths)
