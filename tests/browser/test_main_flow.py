@@ -73,8 +73,10 @@ def test_one_click_on_house_gives_a_valid_plan(online, visit, link, seats):
     visitor = visit(f"{online}/?data=census2020&{link}")
     visitor.part("chamber").get_by_text("House").click()
     visitor.asked(k=seats, epsilon="0.05", level="block")
-    visitor.sees("Balanced within ±5%", 3 * visitor.SOLVE_MS)
-    assert visitor.part("verdict").inner_text().startswith("Valid plan")
+    visitor.solved()
+    verdict = visitor.part("verdict").inner_text()
+    assert verdict.startswith("Valid plan") and "Balanced within ±5%" in verdict
+    assert visitor.query["k"] == seats
 
 
 def test_with_no_network_a_sample_is_drawn_and_a_state_explains_itself(offline, visit, tmp_path):

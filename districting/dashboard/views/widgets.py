@@ -35,7 +35,10 @@ def controlled(
     key = f"{name}--{edition}"
 
     def picked() -> None:
-        known[name] = edition, st.session_state[key]
+        if known[name][0] == edition:
+            known[name] = edition, st.session_state[key]
+        elif st.session_state[key] == value:
+            return  # A slow browser still reports the widget that was replaced.
         change(st.session_state[key])
 
     if widget is st.selectbox:
