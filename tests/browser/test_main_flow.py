@@ -53,10 +53,14 @@ def test_each_slider_shows_its_effect_and_back_undoes_it(online, visit, tmp_path
         row = visitor.page.locator(".facts div, .pair figure").filter(has_text=figure)
         assert on_screen(visitor, row.locator(".was")), slider
 
-    for undone in ({"alpha": "2"}, {"epsilon": "0.01"}, {"beta": "auto"}):
+    for slider, value, change in [
+        ("alpha", "2", "α 2.5 → 2"),
+        ("epsilon", "0.01", "ε 2% → 1%"),
+        ("beta", "auto", "β 1 → auto"),
+    ]:
         visitor.page.go_back()
-        visitor.asked(**undone)
-    visitor.sees("After β 1 → auto")
+        visitor.asked(**{slider: value})
+        visitor.sees(f"After {change}")
     assert visitor.part("beta").inner_text().count("auto")
 
     visitor.button("Use its plan").click()

@@ -16,8 +16,8 @@ from districting.solver.blocks.moves import (
     loads_of,
     move_cost,
     rates_at,
-    stays_connected,
 )
+from districting.solver.rules.flips import stays_connected
 from districting.solver.runtime.compiled import strict_kernel
 from districting.solver.runtime.control import Control
 

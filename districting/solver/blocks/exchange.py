@@ -3,7 +3,8 @@
 import numpy as np
 
 from districting.model.arrays import Bools, Floats, Ints
-from districting.solver.blocks.moves import Blocks, Rates, excess, move_cost, stays_connected
+from districting.solver.blocks.moves import Blocks, Rates, excess, move_cost
+from districting.solver.rules.flips import stays_connected
 from districting.solver.runtime.compiled import strict_kernel
 
 _MOST_MOVES = 200  # The cheapest so many reach every sum that more would.

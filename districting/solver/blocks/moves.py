@@ -119,26 +119,3 @@ def move_cost(blocks: Blocks, rates: Rates, labels: Ints, unit: int, target: int
         + rates.perimeter[target] * target_km
         + (rates.area[target] - rates.area[source]) * blocks.areas[unit]
     )
-
-
-@strict_kernel
-def stays_connected(
-    starts: Ints, neighbours: Ints, labels: Ints, unit: int, marks: Ints, queue: Ints, stamp: int
-) -> bool:
-    own, unreached = labels[unit], 0
-    for edge in range(starts[unit], starts[unit + 1]):
-        if labels[neighbours[edge]] == own:
-            queue[0], marks[neighbours[edge]] = neighbours[edge], stamp - 1
-            unreached += 1
-    if unreached == 0:
-        return False
-    marks[unit] = marks[queue[0]] = stamp
-    head, tail, unreached = 0, 1, unreached - 1
-    while unreached > 0 and head < tail < 150:
-        visited, head = queue[head], head + 1
-        for edge in range(starts[visited], starts[visited + 1]):
-            other = neighbours[edge]
-            if labels[other] == own and marks[other] != stamp:
-                unreached -= marks[other] == stamp - 1
-                marks[other], queue[tail], tail = stamp, other, tail + 1
-    return unreached == 0
