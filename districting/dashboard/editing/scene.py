@@ -27,7 +27,8 @@ def scene_of(history: History, theme: Theme) -> Scene:
         darker = tuple(mix(theme.fill(i), LIGHT.ink, LOCK_DARKENING) for i in range(2))
         scene.legend.append(LegendEntry(f"Locked ({work.start.locked.sum():,})", "area", darker))
     places.mark_counties(scene)
-    layers.mark_outlines(scene, work.labels, len(work.names))
+    # They change with each edit, so they take a name that is sent inline and not fetched.
+    layers.mark_outlines(scene, work.labels, len(work.names), name="edited-outlines")
     _mark_units(scene, "edited", work.edited, LIGHT.ink, "Placed by hand")
     if history.step.repaired is not None:
         _mark_units(scene, "repaired", history.step.repaired, layers.WHITE, "Moved by the repair")

@@ -162,11 +162,13 @@ def mark_links(scene: Scene) -> None:
         scene.legend.append(LegendEntry(f"Island link ({len(crossings):,})", "line", (colour,)))
 
 
-def mark_outlines(scene: Scene, labels: Ints, k: int, chosen: int | None = None) -> None:
+def mark_outlines(
+    scene: Scene, labels: Ints, k: int, chosen: int | None = None, name: str = "outlines"
+) -> None:
     if not scene.canvas.has_shapes:
         return
     partition, colour = scene.canvas.partition(labels, k), scene.theme.outline
-    scene.marks.append(Lines("outlines", [partition.borders], colour, 1.6 if k < 20 else 1))
+    scene.marks.append(Lines(name, [partition.borders], colour, 1.6 if k < 20 else 1))
     if chosen is not None:
         scene.marks.append(Lines("chosen", [partition.outlines[chosen]], colour, 2.5))
 
