@@ -114,7 +114,7 @@ def confirmed(result: Result, population: Path, boundaries: Path | None = None) 
         table = {"GEOID": result.units.ids, "DISTRICT": result.plan.labels + 1}
         pd.DataFrame(table).to_csv(assignment, index=False)
         wanted = result.parameters
-        report = _checker().check(assignment, population, boundaries, wanted.alpha, wanted.epsilon)
+        report = checker().check(assignment, population, boundaries, wanted.alpha, wanted.epsilon)
     return bool(result.valid and report["valid"] and report["districts"] == wanted.k) and (
         result.units.source.get("data") == "acs2017"  # Its points are centroids, not the paper's.
         or abs(report["objective"] / result.objective - 1) < 1e-6
@@ -122,7 +122,7 @@ def confirmed(result: Result, population: Path, boundaries: Path | None = None) 
 
 
 @functools.cache
-def _checker() -> Any:
+def checker() -> Any:
     spec = importlib.util.spec_from_file_location("check_plan", CHECKER)
     assert spec and spec.loader
     module = importlib.util.module_from_spec(spec)

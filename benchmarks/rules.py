@@ -30,7 +30,7 @@ def trial(
     assignment = harness.RESULTS / f"rules-{name}-{state}.csv"
     plan = {"GEOID": units.ids, "DISTRICT": result.plan.labels + 1}
     pd.DataFrame(plan).to_csv(assignment, index=False)
-    report = harness._checker().check(assignment, *files, epsilon=epsilon)
+    report = harness.checker().check(assignment, *files, epsilon=epsilon)
     return {
         "state": state,
         "valid": result.valid and report["valid"] and report["districts"] == k,

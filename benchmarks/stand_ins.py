@@ -60,24 +60,24 @@ def tract_files(state: str) -> tuple[Path, Path]:
 def outside_check(ids: Any, labels: Ints, population: Path, epsilon: float) -> Row:
     """The report of the checker that shares no code with the project, but for shapes."""
     assignment = pd.DataFrame({"GEOID": ids, "DISTRICT": labels + 1}).to_csv(index=False)
-    return harness._checker().check(io.StringIO(assignment), population, epsilon=epsilon)
+    return harness.checker().check(io.StringIO(assignment), population, epsilon=epsilon)
 
 
 def is_contiguous(ids: Any, labels: Ints, boundaries: Path) -> bool:
     """By the outside checker."""
-    return not harness._checker().broken_districts(_shapes(boundaries), pd.Series(labels, ids))
+    return not harness.checker().broken_districts(_shapes(boundaries), pd.Series(labels, ids))
 
 
 def mean_polsby_popper(ids: Any, labels: Ints, blocks: Path) -> float:
     """By the outside checker. Blocks tile exactly, so they are first merged the quick way."""
     shapes = _shapes(blocks)
     districts = shapes.dissolve(pd.Series(labels, ids)[shapes.index].to_numpy(), method="coverage")
-    return float(harness._checker().polsby_popper(districts, districts.index.to_series()).mean())
+    return float(harness.checker().polsby_popper(districts, districts.index.to_series()).mean())
 
 
 @functools.lru_cache(1)
 def _shapes(path: Path) -> gpd.GeoDataFrame:
-    return harness._checker().read_shapes(path).set_index("GEOID")[["geometry"]]
+    return harness.checker().read_shapes(path).set_index("GEOID")[["geometry"]]
 
 
 def resumed(name: str, job: Callable[[Row], list[Row]], cases: Sequence[Row]) -> pd.DataFrame:
