@@ -10,6 +10,7 @@ from districting.solver import assign as assigning
 from districting.solver import prune as pruning
 from districting.solver import relax as relaxing
 from districting.solver.problem import Infeasible
+from districting.solver.relax.native import relax_unless_pruned
 from districting.solver.runtime.control import Control
 from districting.solver.select.kmeans import automatic_beta, select_kmeans
 from districting.solver.select.spectral import select_spectral
@@ -36,9 +37,13 @@ def prune(run: Run, control: Control) -> Run:
     when=lambda run: _under_way(run) and run.parameters.method != "kmeans",
 )
 def relax(run: Run, control: Control) -> Run:
-    assert run.stages.pruning
+    """An automatic β is meant to change nothing, so the unpruned LP is tried first."""
+    pruning, solver = run.stages.pruning, run.parameters.solver
+    assert pruning
+    automatic = run.parameters.beta is None and solver == "native"
     try:
-        found = relaxing.relax(run.problem, run.stages.pruning, run.parameters.solver, control)
+        found = relax_unless_pruned(run.problem, pruning, control) if automatic else None
+        found = found or relaxing.relax(run.problem, pruning, solver, control)
     except Infeasible as cause:
         return _too_narrow(run, cause)
     except NoPlanError as failure:

@@ -35,6 +35,7 @@ class Run:
         failure: Why the paper's stages stopped early.
         none_exists: Whether enumeration showed that there is no valid plan.
         timings: Seconds by stage.
+        await_search: Waits for the part of the refiner that runs beside the paper's stages.
     """
 
     units: Units
@@ -51,6 +52,7 @@ class Run:
     none_exists: bool = False
     stages: Stages = field(default_factory=Stages)
     timings: Mapping[str, float] = field(default_factory=dict)
+    await_search: Callable[[Control], None] = lambda control: None
 
     @property
     def from_scratch(self) -> bool:

@@ -1,6 +1,8 @@
 """The stages around the paper's, which make the plan contiguous, lawful and equal."""
 
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 
 from districting.geometry.group_links import with_group_links
@@ -14,6 +16,7 @@ from districting.pipeline.evaluate import centres_and_objective
 from districting.pipeline.problem import instance_for, require_drawable
 from districting.pipeline.run import Run, stage
 from districting.solver import refine as refining
+from districting.solver.runtime.ahead import ahead
 from districting.solver.runtime.control import Control
 
 
@@ -41,12 +44,26 @@ def coarsen(run: Run) -> Run:
     return replace(run, coarsened=coarse).with_notes(note).with_time("blocks", began)
 
 
-@stage(
-    "refine",
-    "Refining the plan",
-    when=lambda run: run.from_scratch and run.parameters.method == "refined",
-)
+def _is_refined(run: Run) -> bool:
+    return run.from_scratch and run.parameters.method == "refined"
+
+
+@contextmanager
+def refining_ahead(run: Run) -> Iterator[Run]:
+    """Most of the refiner needs nothing from the paper's stages, so it runs beside them."""
+
+    def search(control: Control) -> None:
+        if _is_refined(run):
+            instance = instance_for(run.coarse.units, run.problem)
+            refining.refine(instance, None, run.parameters.seed, control)
+
+    with ahead(search, run.stop) as wait:
+        yield replace(run, await_search=wait)
+
+
+@stage("refine", "Refining the plan", when=_is_refined)
 def refine(run: Run, control: Control) -> Run:
+    run.await_search(control)
     if run.failure:
         run = replace(run, failure=None).with_notes(
             f"The paper's stages stopped early, and the search went on without them. {run.failure}"

@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.problem import Problem, power
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 _TINY = 1e-200  # Keeps a division by a weight or a distance of zero finite.
 
@@ -93,7 +93,7 @@ def best_centre(
     return members[best]
 
 
-@kernel
+@inner_kernel
 def _cost_and_gradient(
     xs: Floats, ys: Floats, zs: Floats, weights: Floats, at: int, alpha: float
 ) -> tuple[float, float, float, float]:

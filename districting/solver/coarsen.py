@@ -7,7 +7,7 @@ import numpy as np
 
 from districting.model.arrays import Floats, Ints
 from districting.solver.problem import EMPTY_WEIGHT, Problem
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +62,7 @@ def _bisect(points: Floats, weights: Floats, cell_count: int) -> Ints:
     return cells
 
 
-@kernel
+@inner_kernel
 def _moments(points: Floats, weights: Floats, members: Ints, axis: int) -> tuple[float, ...]:
     """Total weight, mean and inertia along one axis."""
     total = mean = inertia = 0.0
@@ -75,7 +75,7 @@ def _moments(points: Floats, weights: Floats, members: Ints, axis: int) -> tuple
     return total, mean, inertia
 
 
-@kernel
+@inner_kernel
 def _priority(points: Floats, weights: Floats, members: Ints, by_spread: bool) -> float:
     if len(members) < 2:
         return 0.0
@@ -86,7 +86,7 @@ def _priority(points: Floats, weights: Floats, members: Ints, by_spread: bool) -
     return spread if by_spread else total
 
 
-@kernel
+@inner_kernel
 def _split(points: Floats, weights: Floats, members: Ints, spare: Ints) -> int:
     """Put the members below the mean of the widest axis first, and count them."""
     widest, cut, largest = 0, 0.0, -1.0

@@ -16,7 +16,7 @@ import numpy as np
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.graph import Graph
 from districting.solver.problem import Problem, power
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 # Values of `Region.home` that are not one of the region's districts.
 NO_HOME, HOME_ELSEWHERE = -1, -2
@@ -72,7 +72,7 @@ class Weights(NamedTuple):
     own_centres: bool
 
 
-@strict_kernel
+@strict_inner_kernel
 def shape_cost(area: float, perimeter: float, weights: tuple[float, float]) -> float:
     polsby_popper = min(1.0, (4 * math.pi * abs(area) + 1e-12) / (perimeter * perimeter + 1e-12))
     return -weights[0] * math.log(polsby_popper) - weights[1] * polsby_popper
@@ -84,12 +84,12 @@ def shape_slope(weights: tuple[float, float]) -> float:
     return weights[0] + _TYPICAL_POLSBY_POPPER * weights[1]
 
 
-@strict_kernel
+@strict_inner_kernel
 def off_band(people: float, lower: float, upper: float) -> float:
     return max(0.0, lower - people, people - upper)
 
 
-@strict_kernel
+@strict_inner_kernel
 def squared_km(points: Floats, unit: int, centres: Floats, d: int) -> float:
     return (
         (points[unit, 0] - centres[d, 0]) ** 2
@@ -237,7 +237,7 @@ def restrict(region: Region, labels: Ints, districts: Ints) -> tuple[Ints, Regio
     return units[:n], own, own_labels
 
 
-@strict_kernel
+@strict_inner_kernel
 def _group_count(groups: Ints) -> int:
     last = -1
     for grouping in range(groups.shape[0]):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 EMPTY_WEIGHT = 1e-9  # Added to populations where an empty unit must still count, or be drawn.
 
@@ -29,7 +29,7 @@ class Problem(NamedTuple):
     alpha: float
 
 
-@kernel
+@inner_kernel
 def power(squared_km: float, alpha: float) -> float:
     """d^α from d². The paper's three exponents avoid the slow general power."""
     if alpha == 2.0:
@@ -42,7 +42,21 @@ def power(squared_km: float, alpha: float) -> float:
     return squared_km ** (alpha / 2)
 
 
-@kernel
+@inner_kernel
+def raise_to(squared: Floats, alpha: float) -> None:
+    """d² to d^α in place. A constant exponent lets each loop vectorise."""
+    if alpha == 1.0:
+        for item in range(len(squared)):
+            squared[item] = power(squared[item], 1.0)
+    elif alpha == 1.5:
+        for item in range(len(squared)):
+            squared[item] = power(squared[item], 1.5)
+    elif alpha != 2.0:
+        for item in range(len(squared)):
+            squared[item] = power(squared[item], alpha)
+
+
+@inner_kernel
 def squared_distance(points: Floats, i: int, j: int) -> float:
     return (
         (points[i, 0] - points[j, 0]) ** 2
@@ -51,7 +65,7 @@ def squared_distance(points: Floats, i: int, j: int) -> float:
     )
 
 
-@kernel
+@inner_kernel
 def cost_change(problem: Problem, unit: int, old_centre: int, new_centre: int) -> float:
     """What a unit costs more per person at the new centre."""
     new = power(squared_distance(problem.points, unit, new_centre), problem.alpha)
@@ -61,12 +75,20 @@ def cost_change(problem: Problem, unit: int, old_centre: int, new_centre: int) -
 @kernel
 def arc_costs(problem: Problem, units: Ints, centres: Ints) -> Floats:
     """(units, centres) cost per person, d^α."""
-    points, alpha = problem.points, problem.alpha
-    costs = np.empty((len(units), len(centres)))
+    points, count = problem.points, len(centres)
+    costs, axes = np.empty(len(units) * count), np.empty((3, count))
+    for column in range(count):
+        for axis in range(3):
+            axes[axis, column] = points[centres[column], axis]
     for row in range(len(units)):
-        for column in range(len(centres)):
-            costs[row, column] = power(squared_distance(points, units[row], centres[column]), alpha)
-    return costs
+        x, y, z = points[units[row], 0], points[units[row], 1], points[units[row], 2]
+        first = np.uint64(row * count)
+        for at in range(np.uint64(count)):
+            costs[first + at] = (
+                (x - axes[0, at]) ** 2 + (y - axes[1, at]) ** 2 + (z - axes[2, at]) ** 2
+            )
+    raise_to(costs, problem.alpha)
+    return costs.reshape(len(units), count)
 
 
 @kernel

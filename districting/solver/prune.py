@@ -8,7 +8,7 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.model.errors import NoPlanError
 from districting.model.stages import Pruning
 from districting.solver.problem import Infeasible, Problem, squared_distance
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 from districting.solver.runtime.threads import parallel_chunks
 
 # Kernels round distances differently, and all must agree that the last unit in reach is in reach.
@@ -99,7 +99,7 @@ def _radii(problem: Problem, centres: Ints, people: float, radii: Floats, counts
         radii[position], counts[position] = math.sqrt(limit), count
 
 
-@kernel
+@inner_kernel
 def _weighted_select(values: Floats, weights: Floats, target: float) -> float:
     """The least value with more than `target` weight at or below it. Overwrites its arguments."""
     count = len(values)

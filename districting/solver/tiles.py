@@ -6,7 +6,7 @@ import numpy as np
 
 from districting.model.arrays import Floats, Ints
 from districting.solver.problem import Problem
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel
 
 TILE_SIZE = 16  # Two to four vector registers wide, and small beside a district.
 
@@ -45,7 +45,7 @@ def _spatial_order(points: Floats, units: Ints) -> Ints:
     return np.concatenate([_spatial_order(points, part) for part in (units[:half], units[half:])])
 
 
-@kernel
+@inner_kernel
 def squared_box_distances(tiles: Tiles, point: Floats, squared: Floats) -> None:
     """Fill `squared` with the squared distance from a point to each tile's box."""
     low, high = tiles.low, tiles.high

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 _FLOW_TOLERANCE = 1e-9  # Of a district: a smaller flow is rounding error.
 _PRICE_TOLERANCE = 1e-13  # Of the penalty: a smaller price is rounding error.
@@ -110,7 +110,7 @@ def transport(
     return Flow(network.amounts, labels, cost, excess)
 
 
-@kernel
+@inner_kernel
 def cheapest(costs: Floats, prices: Floats) -> int:
     best, least = 0, np.inf
     for d in range(len(costs)):
@@ -170,7 +170,7 @@ def _augment(
                 node = before
 
 
-@kernel
+@inner_kernel
 def _shortest_path(
     network: _Network,
     potentials: Floats,
@@ -226,7 +226,7 @@ def _shortest_path(
     return node, count
 
 
-@kernel
+@inner_kernel
 def _band_step(taken: Floats, band: _Band, start: int, end: int) -> tuple[float, float]:
     """The cost per person of a step to or from the sink, and for how many people it holds."""
     if end == len(taken):
@@ -240,7 +240,7 @@ def _band_step(taken: Floats, band: _Band, start: int, end: int) -> tuple[float,
     return band.penalty, np.inf
 
 
-@kernel
+@inner_kernel
 def _add(network: _Network, d: int, row: int, amount: float) -> None:
     if network.amounts[d, row] == 0:
         network.members[d, network.sizes[d]] = row
@@ -254,7 +254,7 @@ def _add(network: _Network, d: int, row: int, amount: float) -> None:
     network.amounts[d, row] += amount
 
 
-@kernel
+@inner_kernel
 def _remove(network: _Network, d: int, row: int, amount: float, residue: float) -> None:
     _, amounts, members, sizes, _, movers = network
     amounts[d, row] -= amount
@@ -271,7 +271,7 @@ def _remove(network: _Network, d: int, row: int, amount: float, residue: float) 
             movers[d, e] = _STALE
 
 
-@kernel
+@inner_kernel
 def _refresh(network: _Network, d: int, e: int) -> None:
     costs, least, mover = network.costs, np.inf, 0
     for member in network.members[d, : network.sizes[d]]:

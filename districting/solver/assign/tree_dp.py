@@ -14,7 +14,7 @@ import numpy as np
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.assign.moves import Moves
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 _MOVES_PER_BORDER = 20  # Their million subsets fill every bucket.
 # Repeated calls must differ to find anything new, so ranks, tables and trees are all randomised.
@@ -138,7 +138,7 @@ def _empty_table(k: int, buckets: int, middle: float) -> _Table:
     return _Table(costs, np.zeros((k, buckets)))
 
 
-@kernel
+@inner_kernel
 def _fill_border(
     borders: _Table,
     subsets: Ints,

@@ -18,7 +18,7 @@ from districting.solver.blocks.moves import (
     rates_at,
 )
 from districting.solver.rules.flips import stays_connected
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 from districting.solver.runtime.control import Control
 
 _STEPS, _SWEEPS = 20, 40  # Centres and rates are renewed at each step, and prices at each sweep.
@@ -131,7 +131,7 @@ def _sweep(
                 awake[neighbours[edge]] = True
 
 
-@strict_kernel
+@strict_inner_kernel
 def _penalty_change(penalty: Penalty, district: int, gain: float) -> float:
     load = penalty.loads[district] + penalty.shifts[district]
     before = max(0.0, penalty.lower - load, load - penalty.upper)

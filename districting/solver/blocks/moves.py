@@ -13,7 +13,7 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.centres import best_centres
 from districting.solver.graph import Graph
 from districting.solver.problem import Problem, district_loads, plan_cost, power, squared_distance
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel
 
 # Moving a whole district's people from home costs this many districts' share of the objective.
 _MOVED = 50.0
@@ -101,7 +101,7 @@ def _totals(blocks: Blocks, labels: Ints) -> tuple[Ints, float, Floats, Floats]:
     return centres, objective, np.where(perimeters > 0, perimeters, 1), np.where(areas, areas, 1)
 
 
-@strict_kernel
+@strict_inner_kernel
 def move_cost(blocks: Blocks, rates: Rates, labels: Ints, unit: int, target: int) -> float:
     problem, (starts, neighbours), source = blocks.problem, blocks.graph, labels[unit]
     people, home = problem.population[unit], blocks.home[unit]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 MAX_UNITS = 62  # The bits of a signed integer, with one to spare.
 _STEPS_PER_DISTRICT = 10  # Checking and costing a district takes about this many steps' time.
@@ -109,7 +109,7 @@ def can_hold(small: SmallMap, units: int, count: int, lower: float, upper: float
     return fewest <= count <= most
 
 
-@strict_kernel
+@strict_inner_kernel
 def _keeps_locks(small: SmallMap, district: int) -> bool:
     locks = small.locks
     for row in range(len(locks)):
@@ -118,7 +118,7 @@ def _keeps_locks(small: SmallMap, district: int) -> bool:
     return True
 
 
-@strict_kernel
+@strict_inner_kernel
 def _cost(small: SmallMap, district: int, members: Ints) -> float:
     """Σ p·d^α to the district's best centre. `members` is scratch space."""
     size, least = 0, np.inf
@@ -132,7 +132,7 @@ def _cost(small: SmallMap, district: int, members: Ints) -> float:
     return least
 
 
-@strict_kernel
+@strict_inner_kernel
 def _people(small: SmallMap, units: int) -> float:
     total = 0.0
     while units:
@@ -140,6 +140,6 @@ def _people(small: SmallMap, units: int) -> float:
     return total
 
 
-@strict_kernel
+@strict_inner_kernel
 def _first_unit(units: int) -> int:
     return math.frexp(float(units & -units))[1] - 1

@@ -1,6 +1,5 @@
 """Raise the lower bound by branching, and improve the plan with what the branches suggest."""
 
-import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -20,7 +19,7 @@ from districting.solver.refine.neighbourhoods import improve, improve_in_paralle
 from districting.solver.refine.solution import Instance, Solution
 from districting.solver.refine.starts import round_activations
 from districting.solver.relax.native import unpruned_root
-from districting.solver.runtime.control import Control
+from districting.solver.runtime.control import Control, Halt
 from districting.solver.runtime.threads import parallel_random, thread_count
 
 _PLAN_SHARE = 0.15  # Of the time. The plan is usually near the best already, and the bound is not.
@@ -28,17 +27,6 @@ _MOST_TRIALS = 40  # Neighbourhoods redrawn in a turn: few, so that the bound is
 _PATIENCE = 4  # Of the rounding: between that of a neighbourhood and that of a first descent.
 _PROMISING = 0.004  # A rounding this near the best plan is worth improving.
 _IDLE_TURNS = 12  # Once the bound can rise no more, so many turns without a better plan end it.
-
-
-class _Halt(threading.Event):
-    """An event that also counts as set whenever `halted` says so."""
-
-    def __init__(self, halted: Callable[[], bool]) -> None:
-        super().__init__()
-        self._halted = halted
-
-    def is_set(self) -> bool:
-        return super().is_set() or self._halted()
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +50,7 @@ def close_gap(
     """
     if not 1 < instance.problem.k < np.count_nonzero(instance.problem.population):
         return  # The bound is exact.
-    problem, control = instance.problem, Control(stop=_Halt(halted))
+    problem, control = instance.problem, Control(stop=Halt(halted))
     # A split runs on threads of its own, but keeps only about two busy, and at times only one.
     width = thread_count() // 2 + 1
     with suppress(Cancelled), ThreadPoolExecutor(width) as executor:

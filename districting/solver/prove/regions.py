@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.model.arrays import Bools, Floats
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 _DISCS = 240  # Scoring this many costs less than trying one.
 _OFFSET_DISCS = _DISCS // 3  # Those that lie from a centre towards the middle of its people.
@@ -94,7 +94,7 @@ def _best_radii(distances: Floats, y: Floats, spans: Floats) -> tuple[Floats, Fl
     return scores, radii
 
 
-@kernel
+@inner_kernel
 def _crossing(
     centres: tuple[Floats, Floats, Floats], radius: float, at: int, step: int, amount: float
 ) -> float:

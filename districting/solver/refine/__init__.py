@@ -35,6 +35,7 @@ _EPOCHS = 6  # Of improving the chosen plan. This caps the time on large states.
 # Epochs in a row without a gain that end it. Failing to balance costs the user the whole plan.
 _IDLE_EPOCHS, _IDLE_EPOCHS_TO_BALANCE = 2, 8
 _LEAST_COST_GAIN, _EXCESS_RATIO = 1e-4, 0.95  # An epoch that achieves less is without a gain.
+_LEAST_BRIEF_GAIN = 3e-4
 
 
 def refine(instance: Instance, start: Ints | None, seed: int, control: Control) -> Solution:
@@ -93,7 +94,7 @@ def _multistart(instance: Instance, seed: int, control: Control) -> tuple[Soluti
     obstructed = instance.graph is not None and min(s.rank for s in solutions) > (0, limit)
     control.tick(0.7)
     if obstructed:
-        numbers = range(effort.contiguous_starts)
+        numbers = range(0, effort.contiguous_starts, 2 if effort.brief else 1)
         solutions += filter(None, parallel_random(contiguous_start, numbers, rng))
     best = _halving(instance, solutions, effort.halving_trials, rng, control.part(0.8, 1))
     return best, obstructed
@@ -125,8 +126,10 @@ def improve_in_epochs(
     instance: Instance, best: Solution, obstructed: bool, seed: int, control: Control
 ) -> Solution:
     """First the balance, then the cost. An `obstructed` search may idle for twice as long."""
-    trials, rng = effort_for(instance.problem).epoch_trials, np.random.default_rng([seed, 2])
-    idle = 0
+    effort, rng = effort_for(instance.problem), np.random.default_rng([seed, 2])
+    trials, idle = effort.epoch_trials, 0
+    patience = 1 if effort.brief else _IDLE_EPOCHS * (1 + obstructed)
+    least_gain = _LEAST_BRIEF_GAIN if effort.brief else _LEAST_COST_GAIN
     while best.excess > 0 and idle < _IDLE_EPOCHS_TO_BALANCE:
         control.tick(0)
         before, best = best, improve_in_parallel(instance, best, trials, rng, control.quiet())
@@ -135,7 +138,7 @@ def improve_in_epochs(
     for epoch in range(_EPOCHS if best.excess == 0 else 0):
         control.tick(epoch / _EPOCHS)
         before, best = best, improve_in_parallel(instance, best, trials, rng, control.quiet())
-        idle = 0 if best.cost < (1 - _LEAST_COST_GAIN) * before.cost else idle + 1
-        if idle == _IDLE_EPOCHS * (1 + obstructed):
+        idle = 0 if best.cost < (1 - least_gain) * before.cost else idle + 1
+        if idle == patience:
             break
     return best

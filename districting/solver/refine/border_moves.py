@@ -14,7 +14,7 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.assign.moves import Moves
 from districting.solver.graph import Graph
 from districting.solver.problem import EMPTY_WEIGHT, Problem, cost_change
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 _LARGEST_BUNDLE = 24  # Units. A move that would cut off more changes the district too much.
 _LONGEST_DETOUR = 400  # Units searched for a way round before a move is given up.
@@ -102,7 +102,7 @@ def border_moves(
     )
 
 
-@kernel
+@inner_kernel
 def _anchor(graph: Graph, cores: _Cores, ranks: Floats, unit: int, district: int) -> int:
     """The neighbour in that district's core that is anchored or least worth moving, or -1."""
     best = -1
@@ -115,7 +115,7 @@ def _anchor(graph: Graph, cores: _Cores, ranks: Floats, unit: int, district: int
     return best
 
 
-@kernel
+@inner_kernel
 def _detach(graph: Graph, cores: _Cores, unit: int, bundle: Ints, stamp: int) -> int:
     """Move a unit and those that it cuts off from its core to `bundle`. Returns how many, or 0."""
     starts, neighbours = graph

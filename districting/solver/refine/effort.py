@@ -9,6 +9,9 @@ _LUMPY = 30  # Below this, trials are cheap and the plan depends on which units 
 _MOST_SCALE = 3.0  # The most that lumpy problems multiply the trials by.
 _LARGE = 2_000_000  # Units × districts, above which one descent of the whole map takes seconds.
 _LEAST_TRIALS = 4
+# Above this many units the search is brief. On the largest states the full search takes three times
+# as long, and gains under 0.05%.
+_MANY_UNITS = 4_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,7 @@ class Effort:
         contiguous_starts: Further starts that follow the graph, where contiguity is costly.
         halving_trials: Neighbourhoods redrawn in each round of choosing among those plans.
         epoch_trials: Neighbourhoods redrawn in each epoch of improving the chosen one.
+        brief: Whether to leave out the starts that are grown, and stop at the first idle epoch.
     """
 
     cells: int
@@ -32,6 +36,7 @@ class Effort:
     contiguous_starts: int
     halving_trials: int
     epoch_trials: int
+    brief: bool
 
 
 def effort_for(problem: Problem) -> Effort:
@@ -39,14 +44,15 @@ def effort_for(problem: Problem) -> Effort:
     n, k = len(problem.points), problem.k
     density = n / k
     scale = min(1.0, _FINE / density) * min(_MOST_SCALE, max(1.0, _LUMPY / density))
-    large = n * k > _LARGE
+    large, brief = n * k > _LARGE, n > _MANY_UNITS
     return Effort(
         cells=40 * k + 200,
         random_starts=0 if large else 4,
-        # A trial's cost grows with k², so past about 50 districts there are fewer of them.
-        centre_trials=min(12 * k + 60, 36_000 // k),
+        # A trial's cost grows with k², so with many districts there are fewer of them.
+        centre_trials=min(12 * k + 60, (15_000 if brief else 36_000) // k),
         finalists=2 if large else 6,
         contiguous_starts=2 if large else min(36, 4 + 400 // k),
-        halving_trials=max(_LEAST_TRIALS, int(scale * (3 * k + 30))),
+        halving_trials=max(_LEAST_TRIALS, int(scale * (3 * k + 30) / (2 if brief else 1))),
         epoch_trials=max(_LEAST_TRIALS, int(scale * (4 * k + 40))),
+        brief=brief,
     )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from districting.model.arrays import Bools, Ints
+from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.graph import subgraph
 from districting.solver.problem import EMPTY_WEIGHT, arc_costs, district_loads
 from districting.solver.refine.descent import Descent
@@ -58,17 +58,17 @@ def improve_in_parallel(
 def improve(
     instance: Instance, solution: Solution, trials: int, rng: np.random.Generator, control: Control
 ) -> Solution:
-    touching = touching_districts(instance, solution)
+    touching, needs = touching_districts(instance, solution), _needs(instance, solution)
     for _ in range(trials):
         control.tick()
-        districts = _pick_neighbourhood(instance, solution, touching, rng)
+        districts = _pick_neighbourhood(touching, needs, solution.excess > 0, rng)
         if len(districts) < 2:
             continue
         units, local, current = extract(instance, solution, districts)
         redrawn = _redraw(local, current, rng)
         if redrawn is not None and redrawn.beats(current):
             solution = insert(instance, solution, districts, units, redrawn)
-            touching = touching_districts(instance, solution)
+            touching, needs = touching_districts(instance, solution), _needs(instance, solution)
     return solution
 
 
@@ -101,23 +101,24 @@ def _redraw(instance: Instance, solution: Solution, rng: np.random.Generator) ->
     return descent.from_centres(centres, prices, rounds)
 
 
-def _pick_neighbourhood(
-    instance: Instance, solution: Solution, touching: Bools, rng: np.random.Generator
-) -> Ints:
-    """A few districts that touch, round an unbalanced one or else one drawn by its spread."""
-    problem, k = instance.problem, instance.problem.k
-    size = int(rng.integers(2, min(k, _LARGEST_NEIGHBOURHOOD) + 1)) if k > 1 else 1
+def _needs(instance: Instance, solution: Solution) -> Floats:
+    """Each district's people off the band or, if there are none, its spread."""
+    problem, labels = instance.problem, solution.labels
     if solution.excess > 0:
-        loads = district_loads(problem.population, solution.labels, k)
-        weights = np.maximum(0, np.maximum(problem.lower - loads, loads - problem.upper))
-        if rng.random() < _WIDE_CHANCE:
-            size = int(rng.integers(size, k + 1))
-    else:
-        offsets = problem.points - problem.points[solution.centres[solution.labels]]
-        weights = (
-            np.bincount(solution.labels, problem.population * np.abs(offsets).sum(axis=1), k)
-            + EMPTY_WEIGHT
-        )
+        loads = district_loads(problem.population, labels, problem.k)
+        return np.maximum(0, np.maximum(problem.lower - loads, loads - problem.upper))
+    offsets = np.abs(problem.points - problem.points[solution.centres[labels]]).sum(axis=1)
+    return np.bincount(labels, problem.population * offsets, problem.k) + EMPTY_WEIGHT
+
+
+def _pick_neighbourhood(
+    touching: Bools, weights: Floats, unbalanced: bool, rng: np.random.Generator
+) -> Ints:
+    """A few districts that touch, round one that is drawn by its weight."""
+    k = len(weights)
+    size = int(rng.integers(2, min(k, _LARGEST_NEIGHBOURHOOD) + 1)) if k > 1 else 1
+    if unbalanced and rng.random() < _WIDE_CHANCE:
+        size = int(rng.integers(size, k + 1))
     inside = np.zeros(k, bool)
     for _ in range(size):
         if not weights.any():

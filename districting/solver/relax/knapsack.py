@@ -11,7 +11,7 @@ v has a gradient and Newton's method finds t in a pass or two from its last valu
 import numpy as np
 
 from districting.model.arrays import Floats
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel
 
 _LOAD_TOLERANCE = 2e-4  # Of a district. One more Newton step follows, at no cost.
 _MAX_PASSES = 80  # Enough to bracket and bisect any threshold.
@@ -20,13 +20,13 @@ _STRIDE_GROWTH = 3  # The longest step allowed grows by this until the threshold
 UNFILLABLE = 1e100  # The v of a centre with too few people in reach.
 
 
-@kernel
+@inner_kernel
 def share(reduced: float, threshold: float, width: float) -> float:
     """z on the ramp."""
     return min(1.0, max(0.0, 0.5 + (threshold - reduced) / width))
 
 
-@kernel
+@inner_kernel
 def knapsack_bound(
     reduced: Floats, people: Floats, threshold: float, lower: float, upper: float
 ) -> float:
@@ -37,7 +37,7 @@ def knapsack_bound(
     return total + min(threshold * lower, threshold * upper)
 
 
-@kernel
+@inner_kernel
 def solve_knapsack(
     reduced: Floats,
     people: Floats,

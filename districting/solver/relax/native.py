@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +26,18 @@ def relax_native(
     dual, best, history = _solve(problem, pruning.candidates, pruning.reach_km, tolerance, control)
     centres, x, prices = pruning.candidates[best.active], dual.shares(best), dual.unit_prices(best)
     return relaxation_from(problem, centres, best.y, x, best.bound, prices, history)
+
+
+def relax_unless_pruned(problem: Problem, pruning: Pruning, control: Control) -> Relaxation | None:
+    """The unpruned LP's solution, which the bound needs anyway, if it also solves the pruned LP."""
+    n = len(problem.points)
+    if len(pruning.candidates) < n:
+        return None
+    found = relax_native(problem, replace(pruning, reach_km=np.full(n, np.inf)), TOLERANCE, control)
+    rows, units = found.x.nonzero()
+    centres = found.centres[rows]
+    km = np.linalg.norm(problem.points[centres] - problem.points[units], axis=1)
+    return found if (km <= pruning.reach_km[centres]).all() else None
 
 
 def lower_bound(problem: Problem, control: Control) -> float:

@@ -6,9 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.problem import Problem, power
+from districting.solver.problem import Problem, raise_to
 from districting.solver.relax.knapsack import knapsack_bound, solve_knapsack
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 from districting.solver.tiles import TILE_SIZE, Tiles, squared_box_distances
 
 _OUT_OF_REACH = 1e100  # A reduced cost that no threshold meets, yet finite for the arithmetic.
@@ -116,7 +116,7 @@ def _tile_maxima(prices: Floats) -> Floats:
     return maxima
 
 
-@kernel
+@inner_kernel
 def _least_reduced_costs(
     tiles: Tiles, point: Floats, reach: float, alpha: float, top_prices: Floats, floors: Floats
 ) -> None:
@@ -124,12 +124,12 @@ def _least_reduced_costs(
     squared_box_distances(tiles, point, floors)
     for tile in range(len(floors)):
         floors[tile] = floors[tile] if floors[tile] <= reach else np.inf
-    _raise_to(floors, alpha)
+    raise_to(floors, alpha)
     for tile in range(len(floors)):
         floors[tile] -= top_prices[tile]
 
 
-@kernel
+@inner_kernel
 def _gather(
     tiles: Tiles,
     point: Floats,
@@ -157,23 +157,9 @@ def _gather(
             squared = (axes[0, slot] - x) ** 2 + (axes[1, slot] - y) ** 2 + (axes[2, slot] - z) ** 2
             reduced[target + lane] = squared
             people[target + lane] = all_people[slot] if squared <= reach else 0.0
-    _raise_to(reduced[: count * TILE_SIZE], alpha)
+    raise_to(reduced[: count * TILE_SIZE], alpha)
     for position in range(count):
         source, target = np.uint64(taken[position] * TILE_SIZE), np.uint64(position * TILE_SIZE)
         for lane in range(np.uint64(TILE_SIZE)):
             reduced[target + lane] -= prices[source + lane]
     return count * TILE_SIZE
-
-
-@kernel
-def _raise_to(squared: Floats, alpha: float) -> None:
-    """d² to d^α in place. A constant exponent lets each loop vectorise."""
-    if alpha == 1.0:
-        for item in range(len(squared)):
-            squared[item] = power(squared[item], 1.0)
-    elif alpha == 1.5:
-        for item in range(len(squared)):
-            squared[item] = power(squared[item], 1.5)
-    elif alpha != 2.0:
-        for item in range(len(squared)):
-            squared[item] = power(squared[item], alpha)

@@ -15,7 +15,7 @@ from districting.model.arrays import Floats
 from districting.solver.problem import Problem
 from districting.solver.relax.knapsack import share, solve_knapsack
 from districting.solver.relax.pricing import Columns
-from districting.solver.runtime.compiled import kernel
+from districting.solver.runtime.compiled import inner_kernel, kernel
 
 NEGLIGIBLE = 14.0  # Temperatures above θ at which y falls below one in a million.
 MEMORY = 12  # Pairs of moves and gradient changes that L-BFGS keeps; 5 to 20 is usual.
@@ -212,7 +212,7 @@ def dot(a: Floats, b: Floats) -> float:
     return total
 
 
-@kernel
+@inner_kernel
 def _add(target: Floats, factor: float, source: Floats) -> None:
     for j in range(len(target)):
         target[j] += factor * source[j]

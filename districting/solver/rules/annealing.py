@@ -15,7 +15,7 @@ from districting.solver.cost import (
 )
 from districting.solver.rules.flips import anneal_flips
 from districting.solver.rules.redraw import redraw
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 _PATCH_GROWTH = 0.4  # The chance of one more district. Large patches are dear, and seldom gain.
 _LARGE_PATCH_GROWTH = 0.7  # With too many splits: one goes only if a whole cycle is redrawn.
@@ -91,7 +91,7 @@ def total_cost(table: Floats, weights: Weights, allowance: float) -> float:
     return cost + weights.imbalance * excess + weights.extra_splits * max(0.0, groups - allowance)
 
 
-@strict_kernel
+@strict_inner_kernel
 def _update(table: Floats, patch: Ints, part: Floats) -> float:
     """Put the patch's costs in the table. Returns its people off the band."""
     excess = 0.0

@@ -29,7 +29,7 @@ from districting.solver.rules.pieces import (
     X,
     contract,
 )
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 BROKEN_LOCK = 1e6
 _TRACE = 1e-9  # Of a district: the mass of an empty unit.
@@ -109,7 +109,7 @@ def bisect(
     return best
 
 
-@strict_kernel
+@strict_inner_kernel
 def _novelty(totals: Floats, order: Ints, start: int, end: int) -> float:
     """The chance of going on with this cut: 1 if it moves a whole piece from the guide's side."""
     crossing = opened = mass = 0.0
@@ -265,7 +265,7 @@ def _best_cut(
     return before, after, lowest
 
 
-@strict_kernel
+@strict_inner_kernel
 def _estimate(
     side: Floats,
     cut_km: float,
@@ -283,7 +283,7 @@ def _estimate(
     )
 
 
-@strict_kernel
+@strict_inner_kernel
 def _inertia(totals: Floats) -> float:
     moment = totals[X] ** 2 + totals[X + 1] ** 2 + totals[X + 2] ** 2
     return max(0.0, totals[SQUARES] - moment / totals[MASS])

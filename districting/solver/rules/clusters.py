@@ -14,7 +14,7 @@ from districting.model.arrays import Floats, Ints
 from districting.solver.cost import Region, off_band
 from districting.solver.problem import power
 from districting.solver.rules.flips import stays_connected
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 _PEOPLE, _MASS, _X, _SQUARES, _COLUMNS = 0, 1, 2, 5, 6
 # A group in two clusters counts as this share of a district's people off the band.
@@ -152,7 +152,7 @@ def anneal_clusters(
     return Clusters(labels, sizes), best, lowest
 
 
-@strict_kernel
+@strict_inner_kernel
 def _random_tree(
     starts: Ints,
     neighbours: Ints,
@@ -187,7 +187,7 @@ def _random_tree(
     return size
 
 
-@strict_kernel
+@strict_inner_kernel
 def _best_subtree(
     pieces: Floats,
     tree: Ints,
@@ -220,7 +220,7 @@ def _best_subtree(
     return best, best_share
 
 
-@strict_kernel
+@strict_inner_kernel
 def _cluster_cost(
     totals: Floats, row: int, size: int, model: tuple[float, float, float, float, float]
 ) -> tuple[float, float]:
@@ -233,7 +233,7 @@ def _cluster_cost(
     return distance * spread + imbalance * excess, excess
 
 
-@strict_kernel
+@strict_inner_kernel
 def _shift(totals: Floats, row: int, others: Floats, other: int, sign: float) -> None:
     for column in range(_COLUMNS):
         totals[row, column] += sign * others[other, column]
@@ -264,7 +264,7 @@ def _twins(groups: Ints) -> Ints:
     return twins[:count]
 
 
-@strict_kernel
+@strict_inner_kernel
 def _parted(twins: Ints, labels: Ints) -> int:
     count = 0
     for twin in range(len(twins)):

@@ -16,7 +16,7 @@ from districting.solver.cost import (
     squared_km,
 )
 from districting.solver.problem import power
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 _LONGEST_DETOUR = 150  # Units searched for a way round before a flip is given up.
 _COOLING = 0.1  # The last temperature, as a share of the first.
@@ -166,7 +166,7 @@ def anneal_flips(
     return best
 
 
-@strict_kernel
+@strict_inner_kernel
 def stays_connected(
     starts: Ints, neighbours: Ints, labels: Ints, unit: int, marks: Ints, queue: Ints, stamp: int
 ) -> bool:

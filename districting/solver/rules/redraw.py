@@ -7,7 +7,7 @@ from districting.solver.cost import NO_HOME, Region, Weights, restrict
 from districting.solver.problem import Problem, squared_distance
 from districting.solver.rules.bisection import bisect
 from districting.solver.rules.pieces import FIRST, SECOND, UNDECIDED
-from districting.solver.runtime.compiled import strict_kernel
+from districting.solver.runtime.compiled import strict_inner_kernel, strict_kernel
 
 
 @strict_kernel
@@ -75,7 +75,7 @@ def redraw(
     return parts
 
 
-@strict_kernel
+@strict_inner_kernel
 def _divide(places: Floats, names: Ints, rng: np.random.Generator) -> int:
     """Sort the districts by distance from one at the edge, and say how many form the first side."""
     count = len(names)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 import numba
+from numba.extending import register_jitable
 
 from districting.solver.runtime.kernel_cache import KernelLocator
 
@@ -28,8 +29,29 @@ def strict_kernel(function: Function) -> Function:
     return _compile(function, fastmath=False)
 
 
+def inner_kernel(function: Function) -> Function:
+    """A part of other kernels, which makes no array. Called from Python, it runs as Python.
+
+    It counts no references to its arrays, which takes much of a small function's time, and it
+    needs no entry from Python, which takes much of the time to compile it.
+    """
+    return _compile_inner(function, fastmath=_FAST_MATH)
+
+
+def strict_inner_kernel(function: Function) -> Function:
+    return _compile_inner(function, fastmath=False)
+
+
+def _compile_inner(function: Function, **options: Any) -> Function:
+    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    register: Any = register_jitable
+    register(**options)(function)
+    return function
+
+
 def _compile(function: Function, **options: Any) -> Function:
-    options |= {"nogil": True, "error_model": "numpy"}
+    # An option that is left out would be taken from whichever caller is compiled first.
+    options |= {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True}
     settings: Any = numba.config
     usual, settings.CACHE_LOCATOR_CLASSES = settings.CACHE_LOCATOR_CLASSES, _LOCATOR
     try:

@@ -7,6 +7,17 @@ from dataclasses import dataclass, field, replace
 from districting.model.errors import Cancelled
 
 
+class Halt(threading.Event):
+    """An event that also counts as set whenever `halted` says so."""
+
+    def __init__(self, halted: Callable[[], bool]) -> None:
+        super().__init__()
+        self._halted = halted
+
+    def is_set(self) -> bool:
+        return super().is_set() or self._halted()
+
+
 @dataclass(frozen=True)
 class Control:
     report: Callable[[float], None] = lambda fraction: None

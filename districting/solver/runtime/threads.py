@@ -20,6 +20,7 @@ _THREAD_NAME = "districting-kernel"
 _CHUNK = 1024  # Enough items to be worth a task of their own.
 _chosen_count: int | None = None
 _library_lock = threading.RLock()
+_this_thread = threading.local()
 
 
 def set_thread_count(count: int | None) -> None:
@@ -40,10 +41,15 @@ def thread_count() -> int:
     return os.cpu_count() or 1
 
 
+def leave_a_core(until: threading.Event) -> None:
+    """Have this thread's parallel work take one core fewer, until the event is set."""
+    _this_thread.shares_until = until
+
+
 def parallel_map(function: Callable[[Item], Outcome], items: Iterable[Item]) -> list[Outcome]:
     """`map`, in order. Inside another `parallel_map` it runs serially: the cores are taken."""
-    items = list(items)
-    workers = min(thread_count(), len(items))
+    items, until = list(items), getattr(_this_thread, "shares_until", None)
+    workers = min(thread_count() - (until is not None and not until.is_set()), len(items))
     if workers <= 1 or threading.current_thread().name.startswith(_THREAD_NAME):
         return [function(item) for item in items]
     pool = ThreadPoolExecutor(workers, _THREAD_NAME)
