@@ -47,7 +47,7 @@ def test_lbfgs_raises_the_dual_until_its_gradient_is_small(shortlisted):
     first, last = np.empty(33), np.empty(33)
     before, theta = evaluate(problem, restricted, point, 0.0, first)
     memory, state = np.empty((2, MEMORY, 33)), np.array([0, 0.05, *np.zeros(MEMORY)])
-    after, theta = lbfgs(problem, restricted, point, theta, metric, 0.0, 100, memory, state)
+    after, theta = lbfgs(problem, restricted, point, theta, metric, 0.0, 100, 0.0, memory, state)
     assert after > before
     assert after == pytest.approx(evaluate(problem, restricted, point, theta, last)[0])
     assert last**2 @ metric < 1e-3 * (first**2 @ metric)

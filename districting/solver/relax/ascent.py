@@ -46,16 +46,22 @@ def ascent_rounds(
     tolerance: float,
     limits: tuple[Limit, ...] = (),
     rounds: int = MAX_ROUNDS,
+    least_gain: float = 0.0,
 ) -> Iterator[Iterate]:
-    """Yield after each round, until smoothing costs only about `tolerance` of the bound."""
+    """Yield after each round, until smoothing costs only about `tolerance` of the bound.
+
+    A round ends early once a few of its steps gain less than `least_gain`.
+    """
     stepper = _Stepper(dual, limits, start.temperature)
     current, values = dual.price_all(start, limits)
-    listed, converged, undone = start.active, 0.0, False
+    listed, converged, undone, scale = start.active, 0.0, False, dual.scale(start)
     for _ in range(rounds):
         before, theta, excess = dual.smoothed(current, values, limits)
         if not undone:
             listed = dual.extend_shortlist(listed, excess)
-        predicted, moved = stepper.step(current, theta, listed)
+        predicted, moved = stepper.step(
+            current, theta, listed, least_gain * current.temperature * scale
+        )
         trial, trial_values = dual.price_all(moved, limits)
         after, _, trial_excess = dual.smoothed(trial, trial_values, limits)
         scale = dual.scale(trial)
@@ -93,10 +99,19 @@ class _Stepper:
         self._memory: Floats = np.empty((2, MEMORY, len(self._metric)))
         self._state = np.array([0, temperature, *np.zeros(MEMORY)])
 
-    def step(self, start: Iterate, theta: float, listed: Ints) -> tuple[float, Iterate]:
+    def step(
+        self, start: Iterate, theta: float, listed: Ints, least_gain: float
+    ) -> tuple[float, Iterate]:
         """The value that the shortlist predicts, and where."""
         restricted, prices = self._dual.restrict(start, listed, self._limits), start.prices.copy()
-        settings = self._metric, self._proximal, _STEPS_PER_ROUND, self._memory, self._state
+        settings = (
+            self._metric,
+            self._proximal,
+            _STEPS_PER_ROUND,
+            least_gain,
+            self._memory,
+            self._state,
+        )
         value, theta = lbfgs(self._dual.problem, restricted, prices, theta, *settings)
         thresholds, kept = start.thresholds.copy(), restricted.y > _LEAST_Y
         thresholds[listed] = restricted.thresholds

@@ -18,6 +18,7 @@ from districting.solver.runtime.cache import cached_stage
 from districting.solver.runtime.control import Control
 
 TOLERANCE = 1e-4  # The paper stopped its barrier at the same gap.
+_LEAST_GAIN = 0.01  # On the units a step is dear, and most rounds converge in a few.
 
 
 def relax_native(
@@ -65,7 +66,7 @@ def _solve(
     # No solution costs more than this, so a dual that passes it shows that there is none.
     ceiling = problem.population.sum() * min(diameter(problem), reach.max()) ** problem.alpha
     cooling, history = math.log(max(2.0, start.temperature / tolerance)), []
-    for iterate in ascent_rounds(dual, start, tolerance):
+    for iterate in ascent_rounds(dual, start, tolerance, least_gain=_LEAST_GAIN):
         if iterate.bound > ceiling:
             raise Infeasible(UNSERVABLE)
         history.append((time.perf_counter() - began, iterate.bound))

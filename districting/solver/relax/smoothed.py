@@ -19,6 +19,7 @@ from districting.solver.runtime.compiled import inner_kernel, kernel
 
 NEGLIGIBLE = 14.0  # Temperatures above θ at which y falls below one in a million.
 MEMORY = 12  # Pairs of moves and gradient changes that L-BFGS keeps; 5 to 20 is usual.
+_STEPS_PER_CHECK = 4  # The gain of one step says little.
 _MAX_BACKTRACKS = 12  # Each at least halves the step.
 _ARMIJO = 1e-4  # The usual share of the predicted step_scale that a step must achieve.
 _LEAST_SHRINK, _MOST_SHRINK = 0.5, 0.1  # The usual limits on a backtrack's interpolated factor.
@@ -135,11 +136,13 @@ def lbfgs(
     metric: Floats,
     proximal: float,
     steps: int,
+    least_gain: float,
     memory: Floats,
     state: Floats,
 ) -> tuple[float, float]:
-    """Raise D by moving `point` in place, for a fixed number of steps. Returns D and θ there.
+    """Raise D by moving `point` in place, for `steps` steps at most. Returns D and θ there.
 
+    It stops early once a few steps together gain less than `least_gain`.
     `metric` is a diagonal estimate of the inverse curvature. A proximal term of weight `proximal`
     keeps the prices near their start, where the shortlist still describes the whole problem.
     `memory` holds the last moves and gradient changes; `state`, their count, the scale of the
@@ -152,7 +155,12 @@ def lbfgs(
     curvatures, factors = state[2:], np.empty(MEMORY)
     value, theta = evaluate(problem, dual, point, theta, gradient)
     pairs, step_scale = int(state[0]), state[1]
-    for _ in range(steps):
+    earlier = value
+    for step in range(steps):
+        if step > 0 and step % _STEPS_PER_CHECK == 0:
+            if value - earlier < least_gain:
+                break
+            earlier = value
         oldest = max(0, pairs - MEMORY)
         for j in range(size):
             direction[j] = gradient[j]
