@@ -8,7 +8,7 @@ from districting.model.arrays import Ints
 from districting.model.parameters import Splits
 from districting.solver.cost import COST, NO_HOME, Region, Weights, district_costs, restrict
 from districting.solver.problem import Problem
-from districting.solver.rules.evaluator import Evaluator
+from districting.solver.rules.evaluator import Evaluator, group_count
 from districting.solver.rules.fewest import draw_by_clusters
 from districting.solver.rules.search import improve
 from districting.solver.rules.warm_ups import cluster_kernels, flip_kernels, redraw_kernels
@@ -20,7 +20,7 @@ from districting.solver.runtime.precompile import load_kernels
 # weighs more there. It also weighs more with a wider ε, since the law allows a wide
 # tolerance in order to keep subdivisions whole.
 _SPLIT_WEIGHT, _SPLIT_WEIGHT_PER_DISTRICT, _NARROW_EPSILON = 0.07, 0.007, 0.005
-_WIDENING_POWER, _HEAVIEST_SPLIT = 0.6, 2.0
+_WIDENING, _HEAVIEST_SPLIT = 0.6, 3.0
 _LAST_SPLIT_WEIGHT = 0.065  # Added for a plan's only split: some states' law allows none.
 _FEWEST_SPLIT_WEIGHT = 2.0  # For each district: more than any change of layout gains.
 _CLUSTERS_FROM = 0.6  # The split weight from which a plan drawn by clusters is a good start.
@@ -33,8 +33,9 @@ _EXTRA_SPLIT_WEIGHT = 100.0  # For each split beyond k − 1.
 # The chains in each round. With few districts the first layout decides, so several are tried.
 _FEW_DISTRICTS, _SEVERAL_CHAINS, _ONE_CHAIN = 20, (4,) * 3 + (2,) * 4 + (1,) * 6, (1,) * 22
 _FIRST_OF_TWO_STARTS, _LAST_SPLIT_CHAINS = (2,) * 4 + (1,) * 12, (2,) * 6
-# The runs allowed for finding each further cluster: `few` needs only the easy ones.
-_SHORT_PATIENCE, _PATIENCE_PER_DISTRICT, _LONGEST_PATIENCE = 30, 18, 700
+# The runs allowed for finding each further cluster: under `few`, the more the dearer a split is.
+_SHORT_PATIENCE, _PATIENCE_PER_WEIGHT = 30, 50
+_PATIENCE_PER_DISTRICT, _LONGEST_PATIENCE = 18, 700
 
 
 @dataclass(frozen=True)
@@ -74,16 +75,16 @@ def _search(
         worth = np.inf if rules.splits == "fewest" else _CLUSTER_WORTH * splits[0]
         return draw_by_clusters(evaluator, rules.least_splits, worth, patience, rng, control)
 
-    starts = [labels]
+    starts, clustered = [labels], []
     if from_scratch and rules.splits == "fewest":
         patience = min(_PATIENCE_PER_DISTRICT * k, _LONGEST_PATIENCE)
         plans = by_clusters(patience, control.part(0, 0.7))
         starts, control = [min([labels, *plans], key=evaluator.cost)], control.part(0.7, 1)
     elif from_scratch and splits[0] >= _CLUSTERS_FROM:
-        plans = by_clusters(_SHORT_PATIENCE, control.part(0, 0.3))
-        starts += sorted(plans, key=evaluator.cost)[:1]
+        plans = by_clusters(int(_PATIENCE_PER_WEIGHT * splits[0]), control.part(0, 0.3))
+        clustered = sorted(plans, key=evaluator.cost)[:1]
         chains, control = _FIRST_OF_TWO_STARTS, control.part(0.3, 1)
-    labels = improve(evaluator, starts, chains, rng, control)
+    labels = improve(evaluator, starts, chains, rng, control, clustered)
 
     stuck = from_scratch and evaluator.has_extra_splits(labels)
     if stuck and (plans := by_clusters(_SHORT_PATIENCE, control.quiet())):
@@ -116,7 +117,7 @@ def _weights(region: Region, labels: Ints, rules: Rules) -> Weights:
 
 def _few_split_weight(problem: Problem) -> float:
     epsilon = (problem.upper - problem.lower) / (problem.upper + problem.lower)
-    widening = max(1.0, epsilon / _NARROW_EPSILON) ** _WIDENING_POWER
+    widening = 1 + _WIDENING * max(0.0, epsilon / _NARROW_EPSILON - 1)
     return min((_SPLIT_WEIGHT + _SPLIT_WEIGHT_PER_DISTRICT * problem.k) * widening, _HEAVIEST_SPLIT)
 
 
@@ -126,5 +127,4 @@ def _allowance(region: Region, labels: Ints, free: Ints) -> float:
         return np.inf
     k, groups = region.problem.k, region.groups[0]
     fixed = (groups >= 0) & ~np.isin(labels, free)
-    used = len(np.unique((groups * k + labels)[fixed]))
-    return float(len(np.unique(groups[groups >= 0])) + k - 1 - used)
+    return float(group_count(region) + k - 1 - len(np.unique((groups * k + labels)[fixed])))

@@ -22,7 +22,8 @@ _MOST_NEIGHBOURS = 4
 # which that may be easier, and must first pass some temperatures so as not to find the same.
 _ADDING_SHARE, _MIXING_TEMPERATURES = 0.6, 6
 # While looking for the most clusters, compactness is only a nudge. It differs from run to run.
-_NUDGES = (0.0, 0.1, 0.3, 1.0)
+_NUDGES, _FIRMER_NUDGES = (0.0, 0.1, 0.3, 1.0), (0.1, 0.3, 1.0, 2.0)
+_DETOUR = 0.7  # Of a cluster's worth: what different clusters may cost on the way to one more.
 _COMPACTING_WEIGHTS = (1.0, 2.0, 4.0, 8.0)
 
 
@@ -39,15 +40,16 @@ def most_clusters(
 
     `worth` is the most that a further cluster may add to `distance` times the estimated Σ p·d^α.
     """
-    nudges = _NUDGES if worth == np.inf else _COMPACTING_WEIGHTS
+    nudges = _NUDGES if worth == np.inf else _FIRMER_NUDGES
 
     def runs(found: Clusters, rng: np.random.Generator) -> Clusters:
         for _ in range(_RUNS_BETWEEN_COMPARISONS):
             if len(found.sizes) < most:
                 nudge, more = distance * rng.choice(nudges), int(rng.random() < _ADDING_SHARE)
                 other = _redrawn(pieces, found, more, nudge, True, rng)
-                rise = distance * (_spread(pieces, other) - _spread(pieces, found))
-                found = other if worth == np.inf or rise < worth * more else found
+                rise = distance * (_spread(pieces, other) - _spread(pieces, best))
+                gained = len(other.sizes) - len(best.sizes) or _DETOUR
+                found = other if worth == np.inf or rise < worth * gained else found
         return found
 
     best = Clusters(np.zeros(len(pieces.locked), np.int64), np.array([pieces.problem.k]))

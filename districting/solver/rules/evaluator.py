@@ -43,11 +43,16 @@ class Evaluator:
 
     def split_count(self, labels: Ints) -> int:
         """Of the first grouping, within the region."""
-        groups = self.region.groups[:1]
-        return int(self.table(labels)[GROUPS].sum()) - len(np.unique(groups[groups >= 0]))
+        return int(self.table(labels)[GROUPS].sum()) - group_count(self.region)
 
     def has_extra_splits(self, labels: Ints) -> bool:
         return bool(self.table(labels)[GROUPS].sum() > self.allowance)
+
+
+def group_count(region: Region) -> int:
+    """Of the first grouping."""
+    groups = region.groups[:1]
+    return len(np.unique(groups[groups >= 0]))
 
 
 def cluster_excess(region: Region, labels: Ints) -> float:

@@ -9,7 +9,7 @@ from districting.solver.cost import Region, restrict
 from districting.solver.rules.cells import merge_cells
 from districting.solver.rules.cluster_search import CHAINS, compacted, most_clusters
 from districting.solver.rules.clusters import Clusters
-from districting.solver.rules.evaluator import Evaluator
+from districting.solver.rules.evaluator import Evaluator, group_count
 from districting.solver.rules.redraw import redraw
 from districting.solver.rules.search import improve
 from districting.solver.runtime.control import Control
@@ -63,7 +63,7 @@ def _districts(
     for first, size in zip(firsts, clusters.sizes, strict=True):
         if size > 1:
             units, part, _ = restrict(evaluator.region, labels, np.arange(first, first + size))
-            allowance = len(np.unique(part.groups[0][part.groups[0] >= 0])) + size - 1.0
+            allowance = group_count(part) + size - 1.0
             own = _divide(Evaluator(part, evaluator.weights, allowance), rng, control)
             if own is None:
                 return labels[:0]

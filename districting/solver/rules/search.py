@@ -51,6 +51,7 @@ class _Chain(NamedTuple):
     labels: Ints
     best: Ints
     strictness: float
+    first_split_share: float
 
 
 def improve(
@@ -59,17 +60,24 @@ def improve(
     chain_counts: Sequence[int],
     rng: np.random.Generator,
     control: Control,
+    clustered: Sequence[Ints] = (),
 ) -> Ints:
-    """A plan that costs no more than any start. Each round runs so many of the best chains."""
-    rounds, labels = len(chain_counts), min(starts, key=evaluator.cost)
-    chains = [_Chain(start, start, 0.0) for start in islice(cycle(starts), chain_counts[0])]
+    """A plan that costs no more than any start. Each round runs so many of the best chains.
+
+    `clustered` starts weigh splits in full from the first round: a cluster lost is seldom regained.
+    """
+    rounds, labels = len(chain_counts), min([*starts, *clustered], key=evaluator.cost)
+    chains = [_Chain(start, start, 0.0, _FIRST_SPLIT_SHARE) for start in starts]
+    chains += [_Chain(start, start, 0.0, 1.0) for start in clustered]
+    chains = list(islice(cycle(chains), chain_counts[0]))
     for number, count in enumerate([*chain_counts, *[1] * min(2 * rounds, _EXTRA_ROUNDS)]):
         done = min(1.0, number / rounds)
         if done == 1 and evaluator.is_balanced(labels) and not evaluator.has_extra_splits(labels):
             break
         control.tick(done)
         if count < len(chains):
-            tolerant = _tolerant(evaluator, done, max(chain.strictness for chain in chains))
+            share = max(chain.first_split_share for chain in chains)
+            tolerant = _tolerant(evaluator, done, share, max(chain.strictness for chain in chains))
             costs = [tolerant.cost(chain.labels) for chain in chains]
             chains = [chains[i] for i in np.argsort(costs, kind="stable")[:count]]
         chains = parallel_random(partial(_round, evaluator, done, control.quiet()), chains, rng)
@@ -81,13 +89,13 @@ def _round(
     evaluator: Evaluator, done: float, control: Control, chain: _Chain, rng: np.random.Generator
 ) -> _Chain:
     control.tick()
-    labels, best, strictness = chain
+    labels, best, strictness, share = chain
     pressing = done >= _LENIENT_UNTIL and evaluator.has_extra_splits(labels)
     if pressing:
         strictness = min(
             max(strictness * _STRICTNESS_RISE, _FIRST_STRICTNESS), _GREATEST_STRICTNESS
         )
-    tolerant = _tolerant(evaluator, done, strictness, pressing)
+    tolerant = _tolerant(evaluator, done, share, strictness, pressing)
     largest = _ZONE_SIZES[1] if done == 0 else rng.uniform(*_ZONE_SIZES) * _ZONE_SHRINKING**done
     if pressing and strictness > HEAVIEST_EXTRA_SPLIT:
         largest /= _ZONE_SHRINKING
@@ -106,11 +114,15 @@ def _round(
         rebalanced = _in_zones(firm, labels, zones, rebalance, rng)
         labels = min(labels, rebalanced, key=tolerant.cost)
         best = min(best, rebalanced, key=evaluator.cost)
-    return _Chain(labels, min(best, labels, key=evaluator.cost), strictness)
+    return _Chain(labels, min(best, labels, key=evaluator.cost), strictness, share)
 
 
 def _tolerant(
-    evaluator: Evaluator, done: float, strictness: float, pressing: bool = False
+    evaluator: Evaluator,
+    done: float,
+    first_split_share: float,
+    strictness: float,
+    pressing: bool = False,
 ) -> Evaluator:
     """The costs when `done` of the rounds are over. `pressing` is to remove extra splits."""
     split, people = (
@@ -119,7 +131,7 @@ def _tolerant(
     )
     imbalance = _FIRST_IMBALANCE * (_LAST_IMBALANCE / _FIRST_IMBALANCE) ** done / people
     return evaluator.reweighted(
-        splits=evaluator.weights.splits * min(1.0, _FIRST_SPLIT_SHARE + done),
+        splits=evaluator.weights.splits * min(1.0, first_split_share + done),
         imbalance=imbalance if pressing or done < _BALANCED_FROM else evaluator.weights.imbalance,
         extra_splits=strictness * split,
         small_pieces=pressing * min(strictness, HEAVIEST_EXTRA_SPLIT) * split / people**0.5,
