@@ -8,6 +8,7 @@ are only in that folder. Without them columns stay empty, and the output says so
 import functools
 import importlib.util
 import os
+import subprocess
 import sys
 import tempfile
 import threading
@@ -33,7 +34,8 @@ SHARED = Path(
     os.environ.get("DISTRICTING_REAL_DATA") or Path(__file__).resolve().parents[2] / "shared"
 ).resolve()
 CHECKER = SHARED / "tools" / "check_plan.py"
-RESULTS = Path(__file__).resolve().parent / "results"
+ROOT, FIRST_RELEASE = Path(__file__).resolve().parents[1], "96637dc"
+RESULTS = ROOT / "benchmarks" / "results"
 FIFTY = [state.abbreviation for state in STATES if state.abbreviation not in ("DC", "PR")]
 PAPER_INSTANCES = [(state, k) for state, ks in INSTANCES.items() for k in ks]
 
@@ -67,6 +69,12 @@ def prepare() -> None:
             CENSUS_API_KEY="stand-in",
         )
     warm_up()
+
+
+def clone(commit: str, folder: Path) -> Path:
+    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, folder], check=True)
+    subprocess.run(["git", "checkout", "--quiet", "--detach", commit], cwd=folder, check=True)
+    return folder
 
 
 def chosen(states: Iterable[str]) -> list[str]:

@@ -1,7 +1,7 @@
 """The gap after 60 s and 300 s of proving: `python -m benchmarks.proof [STATE …]`.
 
-A run is stopped once it has met its targets, 1% within a minute or else 3% within five, so the gaps
-shown are not the least that the time allows.
+A run is stopped once it has met its targets, 1% within a minute or else 1.5% within five, so the
+gaps shown are not the least that the time allows.
 """
 
 import threading
@@ -12,7 +12,7 @@ from benchmarks.harness import Row
 from districting import Progress, Result, prove
 
 SHORT, LONG = 60, 300
-SHORT_TARGET, LONG_TARGET = 0.01, 0.03
+SHORT_TARGET, LONG_TARGET = 0.01, 0.015
 
 
 def prove_to_targets(result: Result) -> Result:
@@ -58,7 +58,7 @@ def main() -> None:
     quick, small = rows["gap by 60 s %"] <= 100 * SHORT_TARGET, rows.k <= 12
     print(f"\n1% in {SHORT} s: {quick.sum()} of {len(rows)}")
     print(f"1% in {SHORT} s, k ≤ 12: {quick[small].sum()} of {small.sum()}")
-    print(f"3% in {LONG} s: {(rows['final gap %'] <= 100 * LONG_TARGET).sum()} of {len(rows)}")
+    print(f"1.5% in {LONG} s: {(rows['final gap %'] <= 100 * LONG_TARGET).sum()} of {len(rows)}")
     if (published := harness.reference("paper_results")) is not None:
         both = rows.merge(published.query("alpha == 2 and epsilon == 0.01"), on=["state", "k"])
         best = both[["objective", "best_plan"]].min(axis=1)

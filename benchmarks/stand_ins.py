@@ -57,10 +57,12 @@ def tract_files(state: str) -> tuple[Path, Path]:
     )
 
 
-def outside_check(ids: Any, labels: Ints, population: Path, epsilon: float) -> Row:
-    """The report of the checker that shares no code with the project, but for shapes."""
+def outside_check(
+    ids: Any, labels: Ints, population: Path, epsilon: float, boundaries: Path | None = None
+) -> Row:
+    """The report of the checker that shares no code with the project."""
     assignment = pd.DataFrame({"GEOID": ids, "DISTRICT": labels + 1}).to_csv(index=False)
-    return harness.checker().check(io.StringIO(assignment), population, epsilon=epsilon)
+    return harness.checker().check(io.StringIO(assignment), population, boundaries, epsilon=epsilon)
 
 
 def is_contiguous(ids: Any, labels: Ints, boundaries: Path) -> bool:

@@ -1,6 +1,7 @@
 """The wait for a first map, and for a repeated command: `python -m benchmarks.startup [COMMIT …]`.
 
-Each commit, by default HEAD, is cloned and installed by its `run.py`, with no uv and no caches.
+Each commit, by default the first release and HEAD, is cloned and installed by its `run.py`, with
+no uv and no caches.
 """
 
 import os
@@ -15,16 +16,13 @@ from pathlib import Path
 from benchmarks import harness
 from benchmarks.harness import Row
 
-ROOT = Path(__file__).resolve().parents[1]
 REPEATS = 5
 SAMPLE = ["solve", "--quiet", "--sample", "boston"]
 IOWA = ["solve", "--quiet", "--state", "IA", "--data", "census2020"]
 
 
 def measure(commit: str, folder: Path) -> Row:
-    clone, kernels = folder / "clone", folder / "kernels"
-    subprocess.run(["git", "clone", "--quiet", "--no-checkout", ROOT, clone], check=True)
-    subprocess.run(["git", "checkout", "--quiet", "--detach", commit], cwd=clone, check=True)
+    clone, kernels = harness.clone(commit, folder / "clone"), folder / "kernels"
     without_uv = [path for path in os.get_exec_path() if not shutil.which("uv", path=path)]
     environment = {
         name: value for name, value in os.environ.items() if not name.startswith("PYTHON")
@@ -65,7 +63,9 @@ def in_fresh_folder(commit: str) -> Row:
 
 def main() -> None:
     harness.prepare()
-    rows = harness.collect("startup", map(in_fresh_folder, sys.argv[1:] or ["HEAD"]))
+    rows = harness.collect(
+        "startup", map(in_fresh_folder, sys.argv[1:] or [harness.FIRST_RELEASE, "HEAD"])
+    )
     harness.show("Start-up", rows)
 
 

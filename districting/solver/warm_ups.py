@@ -69,7 +69,7 @@ def cell_kernels() -> None:
 def region_kernels() -> None:
     """Only the proof needs these, but compiling them then would overrun its deadline."""
     points = _PROBLEM.points
-    propose_regions(points, points, np.full(4, 0.5), np.ones((4, 3)), 1, np.random.default_rng(0))
+    propose_regions(points, points, np.full(4, 0.5), np.ones((4, 3)), np.random.default_rng(0))
 
 
 # The slowest to compile come first, so that the processes finish together.

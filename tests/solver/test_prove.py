@@ -7,7 +7,8 @@ import pytest
 from districting.solver.problem import Problem, imbalance_penalty
 from districting.solver.prove import close_gap
 from districting.solver.prove.branching import Brancher
-from districting.solver.prove.regions import is_fractional, propose_regions
+from districting.solver.prove.history import History
+from districting.solver.prove.regions import Disc, add_different, is_fractional, propose_regions
 from districting.solver.prove.tree import Tree
 from districting.solver.refine.solution import Instance
 from districting.solver.runtime.control import Control
@@ -72,10 +73,20 @@ def test_branching_nears_the_optimum_of_units_that_are_tiled_and_coarsened(k, al
 def test_proposed_regions_hold_a_fraction_of_a_centre():
     rng, points = np.random.default_rng(0), random_problem(0, 60, 4).points
     y = 4 * rng.dirichlet(np.ones(12))
-    discs = propose_regions(points, points[:12], y, rng.normal(size=(12, 3)), 4, rng)
+    discs = propose_regions(points, points[:12], y, rng.normal(size=(12, 3)), rng)
+    discs = add_different(discs[:1], discs, 4, points[:12], y)
     insides = [disc.contains(points[:12]) for disc in discs]
     assert len({inside.tobytes() for inside in insides}) == 4
     assert all(is_fractional(y[inside].sum()) for inside in insides)
+
+
+def test_regions_that_gained_most_come_first_while_they_hold_the_same_fraction():
+    places, history = np.arange(4.0)[:, None] * np.ones(3), History()
+    one, two, three = (Disc(np.zeros(3), radius) for radius in (1, 2, 4))
+    for disc, count, score in ((one, 0.5, 1.0), (two, 1.5, 2.0), (three, 2.5, 3.0)):
+        history.add(disc, count, score)
+    assert history.best_first(places, np.array([0.5, 1, 1, 0.5])) == [three, two, one]
+    assert history.best_first(places, np.array([0.5, 0.6, 0.9, 1])) == [one, two]
 
 
 @pytest.mark.parametrize("checks", [0, 3])

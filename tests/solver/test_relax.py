@@ -5,7 +5,7 @@ from districting import InputError
 from districting.solver.problem import Infeasible
 from districting.solver.prune import prune
 from districting.solver.relax import relax
-from districting.solver.relax.native import lower_bound
+from districting.solver.relax.native import lower_bound, relax_unless_pruned
 from districting.solver.runtime.control import Control
 from tests.maps import brute_force, random_problem
 
@@ -68,3 +68,13 @@ def test_a_model_beyond_the_gurobi_licence_names_the_alternative(n):
         assert "--solver native" in str(error)
     else:
         pytest.skip("this machine has a full Gurobi licence")
+
+
+def test_the_unpruned_solution_stands_in_only_where_pruning_takes_nothing_from_it():
+    problem = random_problem(5, 60, 6)
+    wide = prune(problem, 5.5, 0.0, 0)
+    found = relax_unless_pruned(problem, wide, Control())
+    assert found.value == lower_bound(problem, Control())
+    assert found.value == pytest.approx(relax(problem, wide, "highs", Control()).value, rel=1e-3)
+    assert relax_unless_pruned(problem, prune(problem, 1.1, 0.0, 0), Control()) is None
+    assert relax_unless_pruned(problem, prune(problem, 5.5, 0.3, 0), Control()) is None

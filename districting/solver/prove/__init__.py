@@ -51,8 +51,7 @@ def close_gap(
     if not 1 < instance.problem.k < np.count_nonzero(instance.problem.population):
         return  # The bound is exact.
     problem, control = instance.problem, Control(stop=Halt(halted))
-    # A split runs on threads of its own, but keeps only about two busy, and at times only one.
-    width = thread_count() // 2 + 1
+    width = thread_count()
     with suppress(Cancelled), ThreadPoolExecutor(width) as executor:
         try:
             control.tick()

@@ -2,29 +2,48 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
 from districting.solver.coarsen import coarsen
 from districting.solver.problem import Problem
-from districting.solver.prove.regions import Disc, is_fractional, propose_regions
+from districting.solver.prove.history import History
+from districting.solver.prove.regions import Disc, add_different, is_fractional, propose_regions
 from districting.solver.relax.ascent import MAX_ROUNDS, ascent_rounds, maximise
 from districting.solver.relax.dual import Dual, Iterate, Limit
 from districting.solver.relax.multilevel import coarse_solution, solve_coarse
 from districting.solver.relax.native import TOLERANCE, unpruned_root
 from districting.solver.runtime.control import Control
-from districting.solver.runtime.threads import parallel_map
 
-_CELLS_PER_DISTRICT, _EXTRA_CELLS = 25, 100  # Few, as each region is tried twice.
-_NEW_REGIONS, _INHERITED_REGIONS = 4, 2  # A good region saves far more nodes than it costs to find.
+# With fewer cells trials are quicker, but show gains that the units do not have.
+_CELLS_PER_DISTRICT, _EXTRA_CELLS = 32, 100
+_REGIONS, _KNOWN_REGIONS = 12, 3  # A good region saves far more nodes than it costs to find.
 _LEAST_GAIN = 1e-5  # Of the bound. Ranks the regions that raise only one child.
 _TRIAL_MARGIN = 1.5  # Gains on cells are estimates, so a trial runs past what would close a node.
+_KEPT_PROMISE = 0.3  # With less of the cells' gain, the ascent on the units is only slow to begin.
 _RESCALINGS = 20  # Each branch's rescaling disturbs the others', less with every pass.
 _RESTART_TEMPERATURE = 3e-3  # High enough for y to move to the other side of a new branch.
+
+
+class _Ascent(NamedTuple):
+    """As for `ascent_rounds`. It also ends once `patience` rounds gain under `stalled` of the room.
+
+    The room is what the parent has left to prove.
+    """
+
+    tolerance: float
+    rounds: int
+    least_gain: float = 0.0
+    patience: int = MAX_ROUNDS
+    stalled: float = 0.0
+
+
 # A node's bound is true after any round, and more nodes gain more than exact ones.
-_COARSE_TOLERANCE, _COARSE_ROUNDS = 1e-3, 8
-_FINE_TOLERANCE, _FINE_ROUNDS = 5e-4, 20
+_TRIAL, _ON_CELLS = _Ascent(1e-3, 8), _Ascent(1e-3, 8, patience=4, stalled=0.01)
+_ON_UNITS = _Ascent(5e-4, 14, least_gain=0.02, patience=3, stalled=0.01)
+_FULL = _Ascent(TOLERANCE, MAX_ROUNDS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +68,6 @@ class Node:
         offsets: From each of those centres to the middle of the people that it serves.
         coarse: Its dual on the cells, from which the children start. It proves nothing.
         converged: Whether its dual was maximised to the full tolerance, not just for a few rounds.
-        runners_up: The next best regions of the parent, to be tried again on this node.
     """
 
     branches: tuple[Branch, ...]
@@ -59,18 +77,17 @@ class Node:
     offsets: Floats
     coarse: Iterate
     converged: bool
-    runners_up: tuple[Disc, ...] = ()
 
 
 class Brancher:
     def __init__(self, problem: Problem, control: Control) -> None:
-        self._problem, self._stop = problem, control.stop
+        self._problem, self._stop, self._history = problem, control.stop, History()
         solution = solve_coarse(problem, control)
-        coarsening = coarsen(problem, _CELLS_PER_DISTRICT * problem.k + _EXTRA_CELLS)
-        self._cells, self._fine = coarsening.cells, solution.interpolate(problem)[0]
-        self._coarse, start = solution.interpolate(coarsening.problem)
+        self._coarsening = coarsen(problem, _CELLS_PER_DISTRICT * problem.k + _EXTRA_CELLS)
+        self._fine = solution.interpolate(problem)[0]
+        self._coarse, start = solution.interpolate(self._coarsening.problem)
         fine = unpruned_root(problem, control)
-        coarse_best = maximise(self._coarse, start, _COARSE_TOLERANCE, control)
+        coarse_best = maximise(self._coarse, start, _ON_CELLS.tolerance, control)
         self.root = self._node((), fine, coarse_best, converged=True)
 
     def split(self, parent: Node, target: float, rng: np.random.Generator) -> list[Node]:
@@ -78,57 +95,54 @@ class Brancher:
 
         A bound of `target` ends the work on a child.
         """
-        points = self._problem.points
-        places = points[parent.centres]
-        discs = [
-            *parent.runners_up,
-            *propose_regions(points, places, parent.y, parent.offsets, _NEW_REGIONS, rng),
-        ]
-        pairs = [
-            [Branch(disc, math.floor(count), above) for above in (False, True)]
-            for disc in discs
-            if is_fractional(count := parent.y[disc.contains(places)].sum())
-        ]
-        if not pairs:
-            return [] if parent.converged else [self._converge(parent, target)]
-        room, base = max(target - parent.bound, 0), parent.coarse.bound
-        trials = parallel_map(
-            lambda pair: [
-                self._try_on_cells(parent, branch, base + _TRIAL_MARGIN * room) for branch in pair
-            ],
-            pairs,
-        )
-        scores = [
-            math.prod(min(side.bound - base, room) + _LEAST_GAIN * base for side in sides)
-            for sides in trials
-        ]
-        best, *others = np.argsort(scores)[::-1]
-        runners_up = tuple(pairs[other][0].disc for other in others[:_INHERITED_REGIONS])
-        return parallel_map(
-            lambda side: replace(self._child(parent, *side, target), runners_up=runners_up),
-            zip(pairs[best], trials[best], strict=True),
-        )
+        if sides := self._best_branches(parent, max(target - parent.bound, 0), rng):
+            return [self._child(parent, branch, coarse, target) for branch, coarse in sides]
+        return [] if parent.converged else [self._converge(parent, target)]
 
-    def _try_on_cells(self, parent: Node, branch: Branch, target: float) -> Iterate:
-        start = replace(
-            parent.coarse,
-            prices=np.append(parent.coarse.prices, 0.0),
-            temperature=_RESTART_TEMPERATURE,
-        )
-        branches = (*parent.branches, branch)
-        return self._maximise(
-            self._coarse, start, branches, _COARSE_TOLERANCE, _COARSE_ROUNDS, target
-        )
+    def _best_branches(
+        self, parent: Node, room: float, rng: np.random.Generator
+    ) -> list[tuple[Branch, Iterate]]:
+        """The pair whose gains on the cells have the largest product, with their duals there."""
+        places, y, base = self._problem.points[parent.centres], parent.y, parent.coarse.bound
+        known = add_different([], self._history.best_first(places, y), _KNOWN_REGIONS, places, y)
+        new = propose_regions(self._problem.points, places, y, parent.offsets, rng)
+        best, best_score, least = [], 0.0, _LEAST_GAIN * base
+        for disc in add_different(known, new, _REGIONS, places, y):
+            if not is_fractional(count := y[disc.contains(places)].sum()):
+                continue
+            sides, score = [], 1.0
+            # The nearer whole number gains less, and may show that the region cannot be the best.
+            for above in (True, False) if count % 1 > 0.5 else (False, True):
+                if sides and score * (room + least) < best_score:
+                    score = 0.0
+                    break
+                branch = Branch(disc, math.floor(count), above)
+                sides.append((branch, self._try_on_cells(parent, branch, room)))
+                score *= min(sides[-1][1].bound - base, room) + least
+            self._history.add(disc, count, score)
+            if score >= best_score:
+                best, best_score = sides, score
+        return best
+
+    def _try_on_cells(self, parent: Node, branch: Branch, room: float) -> Iterate:
+        prices = np.append(parent.coarse.prices, 0.0)
+        start = replace(parent.coarse, prices=prices, temperature=_RESTART_TEMPERATURE)
+        target = start.bound + _TRIAL_MARGIN * room
+        return self._maximise(self._coarse, start, (*parent.branches, branch), _TRIAL, target)
 
     def _child(self, parent: Node, branch: Branch, coarse: Iterate, target: float) -> Node:
-        branches = (*parent.branches, branch)
-        start = self._interpolate(coarse, len(branches), parent.bound)
-        fine = self._maximise(self._fine, start, branches, _FINE_TOLERANCE, _FINE_ROUNDS, target)
+        branches, room = (*parent.branches, branch), max(target - parent.bound, 0)
+        enough = parent.coarse.bound + _TRIAL_MARGIN * room
+        coarse = self._maximise(self._coarse, coarse, branches, _ON_CELLS, enough, room)
+        expected = parent.bound + _KEPT_PROMISE * min(coarse.bound - parent.coarse.bound, room)
+        start = self._interpolate(coarse, len(branches))
+        fine = self._maximise(self._fine, start, branches, _ON_UNITS, target, room, expected)
+        fine = replace(fine, bound=max(fine.bound, parent.bound))
         return self._node(branches, fine, coarse, converged=False)
 
     def _converge(self, node: Node, target: float) -> Node:
-        start = self._interpolate(node.coarse, len(node.branches), node.bound)
-        fine = self._maximise(self._fine, start, node.branches, TOLERANCE, MAX_ROUNDS, target)
+        start = replace(self._interpolate(node.coarse, len(node.branches)), bound=node.bound)
+        fine = self._maximise(self._fine, start, node.branches, _FULL, target)
         return self._node(node.branches, fine, node.coarse, converged=True)
 
     def _node(
@@ -139,24 +153,33 @@ class Brancher:
         y = _within_limits(fine.y, points[fine.active], branches)
         return Node(branches, fine.bound, fine.active, y, offsets, coarse, converged)
 
-    def _interpolate(self, coarse: Iterate, depth: int, bound: float) -> Iterate:
-        solution = coarse_solution(self._coarse, coarse)
-        prices = solution.prices_for(self._problem, self._cells)
-        start = self._fine.start(prices, solution.thresholds[self._cells], _RESTART_TEMPERATURE)
-        return replace(start, prices=np.append(start.prices, coarse.prices[-depth:]), bound=bound)
+    def _interpolate(self, coarse: Iterate, depth: int) -> Iterate:
+        solution, cells = coarse_solution(self._coarse, coarse), self._coarsening.cells
+        prices = solution.prices_for(self._problem, cells)
+        start = self._fine.start(prices, solution.thresholds[cells], _RESTART_TEMPERATURE)
+        # Without the cells' centres on them, the first shortlists leave regions unserved.
+        active = self._coarsening.representatives[coarse.active]
+        prices = np.append(start.prices, coarse.prices[-depth:])
+        return replace(start, prices=prices, active=active, y=coarse.y)
 
     def _maximise(
         self,
         dual: Dual,
         start: Iterate,
         branches: tuple[Branch, ...],
-        tolerance: float,
-        rounds: int,
+        ascent: _Ascent,
         target: float,
+        room: float = 0.0,
+        expected: float = 0.0,
     ) -> Iterate:
+        """Until the bound is `target`, or is past `expected` and has stalled."""
         limits = tuple(branch.limit(dual.problem) for branch in branches)
-        for iterate in ascent_rounds(dual, start, tolerance, limits, rounds):
-            if iterate.bound >= target or self._stop.is_set():
+        bounds, (tolerance, rounds, least_gain, patience, stalled) = [], ascent
+        for iterate in ascent_rounds(dual, start, tolerance, limits, rounds, least_gain):
+            bounds.append(iterate.bound)
+            gain = iterate.bound - bounds[-1 - patience] if len(bounds) > patience else math.inf
+            enough = target if gain >= stalled * room else min(target, expected)
+            if iterate.bound >= enough or self._stop.is_set():
                 break
         return iterate
 

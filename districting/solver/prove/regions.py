@@ -38,9 +38,9 @@ def is_fractional(count: float) -> bool:
 
 
 def propose_regions(
-    points: Floats, places: Floats, y: Floats, offsets: Floats, count: int, rng: np.random.Generator
+    points: Floats, places: Floats, y: Floats, offsets: Floats, rng: np.random.Generator
 ) -> list[Disc]:
-    """The most promising of many random discs. No two are alike.
+    """Many random discs, the most promising first.
 
     The activations y are at `places`, and `offsets` lead from each to the middle of its people.
     """
@@ -59,18 +59,25 @@ def propose_regions(
     scores, radii = _best_radii(
         np.take_along_axis(distances, order, axis=1), y[order], spans[order]
     )
-    chosen: list[Disc] = []
-    seen: list[Bools] = []
-    for shape in np.argsort(-scores)[: np.count_nonzero(scores)]:
-        inside = distances[shape] <= radii[shape]
+    best_first = np.argsort(-scores)[: np.count_nonzero(scores)]
+    return [Disc(middles[shape], radii[shape]) for shape in best_first]
+
+
+def add_different(
+    chosen: list[Disc], discs: list[Disc], count: int, places: Floats, y: Floats
+) -> list[Disc]:
+    """`chosen` and the first of `discs`, up to `count` in all, so that no two are alike."""
+    chosen, seen = list(chosen), [disc.contains(places) for disc in chosen]
+    for disc in discs:
+        if len(chosen) >= count:
+            break
+        inside = disc.contains(places)
         if all(
             min(y[inside != other].sum(), y[inside == other].sum()) > _LEAST_DIFFERENCE
             for other in seen
         ):
             seen.append(inside)
-            chosen.append(Disc(middles[shape], radii[shape]))
-            if len(chosen) == count:
-                break
+            chosen.append(disc)
     return chosen
 
 
