@@ -35,6 +35,7 @@ def colour_graph(pairs: Ints, count: int, main: int, preferred: Ints | None = No
 
     Brélaz's DSATUR colours next the node whose neighbours show the most colours. A node takes its
     preferred colour if it can, or else the least used of the first `main`, or else a further one.
+    Where it has the choice, it leaves its neighbours the colours that they prefer.
     """
     graph = symmetric_matrix(pairs[pairs[:, 0] != pairs[:, 1]], count)
     starts, others, degrees = graph.indptr.tolist(), graph.indices, np.diff(graph.indptr).tolist()
@@ -46,20 +47,22 @@ def colour_graph(pairs: Ints, count: int, main: int, preferred: Ints | None = No
         node = heapq.heappop(queue)[2]
         if colours[node] != UNCOLOURED:
             continue
-        colour = colours[node] = _choose(taken[node], wishes[node], uses)
+        beside = others[starts[node] : starts[node + 1]].tolist()
+        wanted = set() if preferred is None else {wishes[other] for other in beside}
+        colour = colours[node] = _choose(taken[node], wishes[node], uses, wanted)
         if colour < main:
             uses[colour] += 1
-        for other in others[starts[node] : starts[node + 1]].tolist():
+        for other in beside:
             if colours[other] == UNCOLOURED and not taken[other] >> colour & 1:
                 taken[other] |= 1 << colour
                 heapq.heappush(queue, (-taken[other].bit_count(), -degrees[other], other))
     return np.array(colours, np.int64)
 
 
-def _choose(taken: int, wish: int, uses: list[int]) -> int:
+def _choose(taken: int, wish: int, uses: list[int], wanted: set[int]) -> int:
     free = [colour for colour in range(len(uses)) if not taken >> colour & 1]
     if wish in free or not (free or taken >> wish & 1):
         return wish
     if free:
-        return min(free, key=uses.__getitem__)
+        return min(free, key=lambda colour: (colour in wanted, uses[colour]))
     return next(colour for colour in range(taken.bit_length() + 1) if not taken >> colour & 1)

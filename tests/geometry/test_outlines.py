@@ -92,6 +92,11 @@ def test_a_colouring_that_works_is_kept():
     assert colour_graph(np.array([[0, 1], [1, 2]]), 3, 7, np.array([4, 2, 4])).tolist() == [4, 2, 4]
 
 
+def test_one_clash_of_colours_recolours_one_node():
+    path = np.array([[0, 1], [1, 2], [2, 3]])
+    assert colour_graph(path, 4, 7, np.array([5, 4, 4, 0])).tolist() == [5, 4, 1, 0]
+
+
 def test_a_picture_keeps_lakes_and_loses_slivers():
     holed = box(0, 0, 9, 9) - box(1, 1, 3, 3) - box(5, 1, 5.01, 9)
     regions = np.array([shapely.MultiPolygon(), holed, box(9, 0, 9.01, 1)])
