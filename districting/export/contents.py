@@ -13,6 +13,7 @@ from districting.export.equivalency import Blocks, match_blocks, require_blocks
 from districting.export.formats import RECORD, SUMMARY
 from districting.export.record import record_of
 from districting.export.result import Result
+from districting.model.arrays import Ints
 from districting.model.errors import InputError
 from districting.model.units import Units
 
@@ -33,8 +34,9 @@ def export_bytes(
     totals: Columns = (),
     against: Baseline | None = None,
     votes: tuple[str, str] | None = None,
+    colours: Ints | None = None,
 ) -> bytes:
-    """One of EXPORTS. The options are those of `save`."""
+    """One of EXPORTS. The options are those of `save`, and the report's `colours` by district."""
     require_possible(name, result.units, has_blocks=blocks is not None)
     layer, suffix = name.split(".")
     if name == "assignment.csv":
@@ -42,7 +44,7 @@ def export_bytes(
     if name == "report.html":
         from districting.export.report.page import report_page  # Imports Jinja.
 
-        return report_page(result, totals, against, votes).encode()
+        return report_page(result, totals, against, votes, colours).encode()
     if name == "blocks.csv":
         match = match_blocks(result.units, blocks)
         districts = result.assignment.array[match.positions]

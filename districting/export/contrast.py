@@ -24,6 +24,14 @@ class Baseline:
     by_name: bool = False
 
 
+# What the measures of `score_table` mean, where their names do not say.
+TERMS = (
+    "Roundness is the Polsby-Popper score. It and the Reock score are 1 for a circle. Cut edges "
+    "are neighbouring units in different districts. The cost is the sum of each person's km to "
+    "their centre, to the power α."
+)
+
+
 def kilometres(km: float) -> str:
     return f"{km:,.{1 if km >= 1 else 2}f} km"
 
@@ -47,11 +55,11 @@ def score_table(first: Result, second: Result) -> pd.DataFrame:
         ("Counties split", lambda r: r.scores.counties_split, whole, -1),
         ("County splits in all", lambda r: r.scores.county_splits, whole, -1),
         ("Mean distance to centre", lambda r: r.scores.mean_distance_km, kilometres, -1),
-        ("Mean Polsby-Popper", lambda r: r.scores.mean_polsby_popper, score, 1),
-        ("Least Polsby-Popper", lambda r: r.scores.least_polsby_popper, score, 1),
-        ("Mean Reock", lambda r: r.scores.mean_reock, score, 1),
+        ("Roundness, mean", lambda r: r.scores.mean_polsby_popper, score, 1),
+        ("Roundness, worst", lambda r: r.scores.least_polsby_popper, score, 1),
+        ("Reock score, mean", lambda r: r.scores.mean_reock, score, 1),
         ("Cut edges", lambda r: r.scores.cut_edges, whole, -1),
-        ("Objective", lambda r: r.objective if same_cost else None, whole, -1),
+        ("Cost (the objective)", lambda r: r.objective if same_cost else None, whole, -1),
     ]
     rows = {}
     for name, read, write, sign in measures:

@@ -56,8 +56,10 @@ def gap_in_words(gap: float | None) -> str:
     if gap is None:
         return "The lower bound is zero, so it does not show how near the best this plan is."
     if gap == 0:
-        return "No plan can be more compact, by this measure."
-    return f"No plan can be more than {percent_at_most(gap)} more compact, by this measure."
+        return "No plan can be more compact, by distance to its centres."
+    return (
+        f"No plan can be more than {percent_at_most(gap)} more compact, by distance to its centres."
+    )
 
 
 def rules_cost_in_words(cost: float, parameters: Parameters, groupings: Sequence[Grouping]) -> str:

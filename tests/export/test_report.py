@@ -12,6 +12,8 @@ import districting
 from districting.cli import main
 from districting.export.contents import export_bytes
 from districting.export.contrast import Baseline, score_table
+from districting.export.svg.drawing import draw
+from districting.export.svg.layers import layers_of
 from tests.plans import as_points, grid, result_of, units_of
 
 ROWS, COLUMNS = [0, 0, 1, 1], [0, 1, 0, 1]
@@ -79,6 +81,23 @@ def test_districts_too_small_to_name_are_enlarged():
     )
     assert page.count(b"<svg") == 2
     assert sorted(re.findall(rb'class="name"[^>]*>(\d)<', page)) == [b"1", b"2", b"3"]
+
+
+def test_districts_take_the_colours_that_they_have_in_the_dashboard():
+    result = result_of(grid(2, 2), ROWS)
+
+    def swatches(*colours):
+        page = export_bytes(result, "report.html", colours=np.array(colours))
+        return re.findall(rb'class="swatch" style="(.*?)"', page)
+
+    assert swatches(2, 5) == swatches(5, 2)[::-1] != swatches(5, 2)
+
+
+def test_a_city_under_its_districts_number_is_still_named():
+    result = result_of(grid(2, 2), ROWS)
+    layers = layers_of(result.units, result.plan)
+    svg = draw(layers, "", 400, places=[("Baltimore", *layers.anchors[0]), ("Far", 99, 99)]).svg
+    assert "Baltimore" in svg and "Far" not in svg and "<circle" not in svg
 
 
 def test_no_plan_is_called_better_than_one_that_was_rounded_or_has_another_k():

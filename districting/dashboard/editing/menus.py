@@ -10,7 +10,7 @@ import streamlit as st
 from districting.dashboard import runs, session
 from districting.dashboard.editing import beginnings
 from districting.dashboard.editing.editor import Beginning, Editor, History
-from districting.dashboard.editing.scene import scene_of
+from districting.dashboard.editing.scene import colours_of, scene_of
 from districting.dashboard.text import plain
 from districting.dashboard.views import downloads, progress
 from districting.data.work import SUFFIX, work_bytes
@@ -107,7 +107,7 @@ def show_files(history: History) -> None:
             job = runs.plans.claim(holder, history.key, partial(score_work, work))
             if result := progress.follow(runs.plans, job, PURPOSE, "Scoring the plan", brief=True):
                 session.tab().picture = partial(scene_of, history, LIGHT)
-                downloads.show_report_button(result, None)
+                downloads.show_report_button(result, None, colours_of(history))
                 downloads.show_menu(result)
     else:
         runs.plans.release(holder)

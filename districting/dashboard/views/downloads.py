@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from districting.dashboard import runs, session
+from districting.dashboard.maps.drawing import drawing_of
 from districting.dashboard.text import message, plain, settings
 from districting.dashboard.views import progress
 from districting.dashboard.views.totals import chosen_totals, chosen_votes
@@ -19,6 +20,7 @@ from districting.export.contrast import Baseline
 from districting.export.equivalency import has_census_ids, has_listed_blocks
 from districting.export.report.totals import outcomes
 from districting.export.result import Result
+from districting.model.arrays import Ints
 from districting.model.errors import InputError
 from districting.pipeline.saving import baseline_for
 
@@ -42,7 +44,10 @@ def show(result: Result | None, against: Baseline | None = None) -> None:
     _button(result, name, "Shapefile", key="shapefile", type="primary", icon=":material/download:")
 
 
-def show_report_button(result: Result, against: Baseline | None) -> None:
+def show_report_button(
+    result: Result, against: Baseline | None, colours: Ints | None = None
+) -> None:
+    """The districts have the `colours` that they have on the page, by default the map page's."""
     totals = chosen_totals(result.units)
     first, second = chosen_votes(result.units)
     votes = None
@@ -53,7 +58,10 @@ def show_report_button(result: Result, against: Baseline | None) -> None:
 
     def content() -> bytes:
         baseline = against or baseline_for(result)
-        return export_bytes(result, REPORT, totals=totals, against=baseline, votes=votes)
+        shown = drawing_of(result).colouring.districts if colours is None else colours
+        return export_bytes(
+            result, REPORT, totals=totals, against=baseline, votes=votes, colours=shown
+        )
 
     about = "One page with the map, verdict, scores and settings, to read, send or print."
     _button(

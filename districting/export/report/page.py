@@ -9,7 +9,7 @@ import numpy as np
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from markupsafe import Markup
 
-from districting.export.contrast import Baseline, kilometres, score_table
+from districting.export.contrast import TERMS, Baseline, kilometres, score_table
 from districting.export.record import plan_fingerprint
 from districting.export.report import settings
 from districting.export.report.maps import draw_maps
@@ -18,6 +18,7 @@ from districting.export.result import Result
 from districting.export.svg.drawing import draw
 from districting.export.svg.layers import Layers, layers_of
 from districting.export.tables import extra_columns
+from districting.model.arrays import Ints
 from districting.model.errors import InputError
 from districting.model.phrases import counted, people, percent
 from districting.scores.comparison import compare, match
@@ -30,10 +31,11 @@ def report_page(
     totals: str | Sequence[str] = (),
     against: Baseline | None = None,
     votes: tuple[str, str] | None = None,
+    colours: Ints | None = None,
 ) -> str:
     units = result.units
     title = f"{units.name}: {counted(len(result.plan.names), 'district')}"
-    layers = layers_of(units, result.plan)
+    layers = layers_of(units, result.plan, colours)
     whole_map, insets = draw_maps(units, layers, title)
     elections = outcomes(result, votes)
     return _template().render(
@@ -70,6 +72,7 @@ def _comparison(result: Result, layers: Layers, against: Baseline) -> dict[str, 
     return {
         "against": against,
         "table": score_table(result, against.result),
+        "terms": TERMS,
         "changes": compare(old, new, units.population, by_name=against.by_name),
         "new_map": Markup(draw(layers, "This plan", SMALL_MAP_PIXELS).svg),
         "old_map": Markup(draw(old_layers, against.title, SMALL_MAP_PIXELS).svg),

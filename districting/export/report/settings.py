@@ -19,6 +19,8 @@ LABELS = {
     "beta": "Reach of a centre, β",
     "phi": "Centres dropped, φ",
     "max_range": "Largest range, in people",
+    "smooth": "Smoothness",
+    "level": "Units",
     "units": "Boundaries file",
     "population": "Population file",
     "crs": "Coordinate system",

@@ -24,6 +24,8 @@ NUDGES = np.array([[0, 0], [0.6, 0], [-0.6, 0], [0, 0.6], [0, -0.6]])
 LONGEST_NAME = 18
 # Cities nearer than this many pixels to a larger one are its suburbs, at this scale.
 MOST_PLACES, PLACES_APART = 8, 50
+# From a city's point to its name. The wider ones clear a district's number.
+PLACE_GAPS = (3, 9, 15)
 # A ring with less area, in square pixels, is a sliver or a speck.
 LEAST_AREA = 0.3
 HALO = 'stroke="#fff" stroke-opacity="0.85" stroke-linejoin="round" paint-order="stroke"'
@@ -162,12 +164,16 @@ def _spaced(view: _View, places: Sequence[Place]) -> list[Place]:
 def _place(view: _View, name: str, *point: float) -> str:
     x, y = view.pixels(np.array(point))
     width = LETTER_WIDTH * PLACE_SIZE * len(name)
-    if not view.claim(x, y, 4, 4):
+    if not within(np.array([[x, y]]), view.bounds)[0]:
         return ""
-    for dx, dy in ((0, -9), (0, 9), (width / 2 + 3, 0), (-width / 2 - 3, 0)):
-        if view.claim(x + dx, y + dy, width, PLACE_SIZE + 2):
-            dot = f'<circle class="place" cx="{x:.1f}" cy="{y:.1f}" r="1.8" fill="{INK}"/>'
-            return dot + _text(name, x + dx, y + dy, PLACE_SIZE, 'class="place"')
+    # A large city is often a district, whose number then covers its point and stands for its dot.
+    is_free = view.claim(x, y, 4, 4)
+    dot = f'<circle class="place" cx="{x:.1f}" cy="{y:.1f}" r="1.8" fill="{INK}"/>' * is_free
+    for gap in PLACE_GAPS:
+        across, down = width / 2 + gap, PLACE_SIZE / 2 + 1 + gap
+        for dx, dy in ((0, -down), (0, down), (across, 0), (-across, 0)):
+            if view.claim(x + dx, y + dy, width, PLACE_SIZE + 2):
+                return dot + _text(name, x + dx, y + dy, PLACE_SIZE, 'class="place"')
     return ""
 
 
