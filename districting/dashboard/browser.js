@@ -14,6 +14,12 @@ history.pushState = (state, title, url) => {
   else pushState(state, title, url);
 };
 
+// On a phone the pages are listed in the sidebar, which would stay open over the one picked.
+document.addEventListener("click", ({ target }) => {
+  if (target.closest?.("[data-testid=stSidebarNavLink]"))
+    document.querySelector("[data-testid=stSidebarCollapseButton] button")?.click();
+}, true);
+
 function isDark(element) {
   const context = document.createElement("canvas").getContext("2d");
   context.fillStyle = getComputedStyle(element).getPropertyValue("--st-background-color");

@@ -83,7 +83,11 @@ def tradeoff(options: Sequence[Option], measure: str) -> Any:
         }
         for option in options
     )
-    x = alt.X("Splits:Q").axis(tickMinStep=1, format="d").scale(padding=15)
+    x = (
+        alt.X("Splits:Q", title="Number of splits")
+        .axis(tickMinStep=1, format="d")
+        .scale(zero=False, nice=False, padding=12)
+    )
     return (
         alt.Chart(table)
         .mark_point(filled=True, size=170, opacity=0.85, cursor="pointer")
@@ -93,7 +97,10 @@ def tradeoff(options: Sequence[Option], measure: str) -> Any:
             color=alt.Color("Setting:N", title="Splits").scale(
                 domain=[name.capitalize() for name in SPLITS], range=[GREY, BLUE, ORANGE]
             ),
-            shape=alt.Shape("Smooth:N").scale(domain=list(SMOOTHNESSES)),
+            shape=alt.Shape("Smooth:N")
+            .scale(domain=list(SMOOTHNESSES))
+            # The symbols are black otherwise, and lost in the dark theme.
+            .legend(title="Smoothness", symbolFillColor=GREY),
             tooltip=[
                 "Plan",
                 "Splits:Q",

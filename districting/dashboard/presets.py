@@ -11,6 +11,7 @@ from districting.data.census.states import CHAMBERS, chamber_preset, seats
 from districting.data.errors import DownloadError
 from districting.model.errors import Cure, DistrictingError, InputError
 from districting.model.parameters import DEFAULT_KEEP_WHOLE, DEFAULTS, KINDS
+from districting.pipeline.failures import Impossible
 
 _SOURCE_OPTIONS = ("data", "level", "boundaries", "demographics")
 
@@ -72,6 +73,9 @@ def cures_for(error: DistrictingError, request: Request) -> list[Cure]:
     source = request.source
     possible = {*KINDS, *(_SOURCE_OPTIONS if source.state else ())}
     cures = [cure for cure in error.cures if set(cure.changes) <= possible]
+    if isinstance(error, Impossible) and not cures and request.parameters.k > source.usual_k():
+        # No setting was tried, as for a k that is far too large.
+        cures.append(Cure(f"Use k = {source.usual_k()}", {"k": source.usual_k()}))
     if isinstance(error, DownloadError) and source.state:
         if source.demographics:
             cures.append(Cure("Go on without race and voting age", {"demographics": False}))

@@ -3,8 +3,9 @@
 import re
 from typing import Any
 
+from districting.model.errors import Cure
 from districting.model.parameters import DEFAULTS, Parameters
-from districting.model.phrases import people, percent_at_most
+from districting.model.phrases import counted, people, percent_at_most
 
 METHOD_NAMES = {
     "refined": "Refined",
@@ -41,7 +42,23 @@ CONTROLS = {
     "epsilon": "ε",
     "phi": "φ",
 }
-_VALUES = r"few|fewest|block|block-group|tract|county|precinct|census2020|acs\d+|\d+(?:\.\d+)?"
+_SETTING_PHRASES = {
+    "splits": "{} splits",
+    "smooth": "smoothness {}",
+    "alpha": "weight on distance α = {}",
+    "beta": "reach β = {}",
+    "phi": "centres dropped φ = {}",
+}
+_CURE_PHRASES = {
+    "epsilon": "Widen the tolerance to {}",
+    "max_range": "Allow a range of {}",
+    "beta": "Set the reach β to {}",
+    "phi": "Set the centres dropped φ to {}",
+}
+_VALUES = (
+    r"few|fewest|block|block-group|tract|county|precinct|cartographic|tiger|census2020|"
+    r"acs\d+|\d+(?:\.\d+)?"
+)
 _FLAG = re.compile(rf"(?<![\w-])--([a-z]+(?:-[a-z]+)*)(?: ({_VALUES})(?![\w-]))?")
 # The command takes ε as a fraction, and the page as a percentage.
 _FRACTION = re.compile(r"ε = [\d.]+ \(([\d.]+%)\)")
@@ -61,6 +78,16 @@ def message(text: object) -> str:
     return plain(_FLAG.sub(control, _FRACTION.sub(r"ε = \1", str(text))))
 
 
+def cure_in_words(cure: Cure) -> str:
+    """Its button's label, as Markdown."""
+    match list(cure.changes.items()):
+        case [("k", k)]:
+            return f"Draw {counted(k, 'district')}"
+        case [(name, value)] if name in _CURE_PHRASES:
+            return plain(_CURE_PHRASES[name].format(value_in_words(name, value)))
+    return message(cure.label)
+
+
 def plain(text: object) -> str:
     """Markdown that shows `text` as it is."""
     # Streamlit makes links, icons and emoji even of escaped text, unless a word joiner splits it.
@@ -70,6 +97,11 @@ def plain(text: object) -> str:
 
 def percent(fraction: float, *, signed: bool = False) -> str:
     return f"{100 * fraction:{'+' if signed else ''}.2f}%".replace("-", "−")
+
+
+def stopwatch(seconds: float) -> str:
+    minutes, rest = divmod(int(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes else f"{rest} s"
 
 
 def gap_percent(gap: float | None) -> str:
@@ -107,12 +139,14 @@ def changes_in_words(old: Parameters, new: Parameters) -> str:
 
 def settings(parameters: Parameters) -> str:
     """One line that tells a run from the others."""
-    always = {"k", "alpha", "epsilon" if parameters.max_range is None else "max_range"}
-    parts = [METHOD_NAMES[parameters.method]]
+    size = f"{counted(parameters.k, 'district')} balanced {tolerance_in_words(parameters)}"
+    parts = [METHOD_NAMES[parameters.method], size]
+    if parameters.method == "refined" and not parameters.has_rules:
+        parts.append("no rules")
     for name, value in vars(parameters).items():
-        if name in always or (name not in ("method", "epsilon") and value != DEFAULTS[name]):
-            short = _short_name(name)
-            parts.append(f"{short}{' =' * (len(short) == 1)} {value_in_words(name, value)}")
+        if name not in ("k", "epsilon", "max_range", "method") and value != DEFAULTS[name]:
+            phrase = _SETTING_PHRASES.get(name, _short_name(name) + " {}")
+            parts.append(phrase.format(value_in_words(name, value)))
     return " · ".join(parts)
 
 

@@ -34,7 +34,7 @@ class Option:
     def figures(self) -> list[str]:
         return [
             *([] if self.splits is None else [counted(self.splits, "split")]),
-            *([] if self.roundness is None else [f"{self.roundness:.2f}"]),
+            *([] if self.roundness is None else [f"roundness {self.roundness:.2f}"]),
             kilometres(self.distance_km),
         ]
 

@@ -81,7 +81,7 @@ def test_a_failure_shows_the_closest_plan_as_not_valid_and_its_cure_is_a_button(
     page.set("number_input", "Percent from the ideal", 20.0)
     assert "Not a valid plan" in page.text and "No valid plan was found" in page.text
     assert "So far" not in page.text and "Try again" not in [b.label for b in page.app.button]
-    page.click("Use ε = 34%")
+    page.click("Widen the tolerance to 34%")
     assert "Valid plan" in page.text and page.tab.request.parameters.epsilon > 1 / 3
 
 

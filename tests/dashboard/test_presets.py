@@ -7,6 +7,7 @@ from districting.dashboard.request import Request, sample_source, state_source
 from districting.data.errors import DownloadError
 from districting.model.errors import Cure, NoPlanError
 from districting.model.parameters import Parameters
+from districting.pipeline.failures import Impossible
 
 RULES = Parameters(2, splits="few", smooth=0.5)
 RHODE_ISLAND = Request(state_source("RI"), RULES)
@@ -45,6 +46,13 @@ def test_only_cures_that_the_place_allows_are_offered():
     assert presets.cures_for(error, Request(sample_source(), RULES)) == [error.cures[1]]
     (cure,) = presets.cures_for(DownloadError("No ACS."), RHODE_ISLAND)
     assert presets.changed(RHODE_ISLAND, cure.changes).source.data == "census2020"
+
+
+def test_far_too_many_districts_can_be_set_back_to_the_usual_number():
+    source, error = sample_source("boston"), Impossible("Too many.")
+    (cure,) = presets.cures_for(error, Request(source, Parameters(600)))
+    assert cure.changes == {"k": source.usual_k()}
+    assert not presets.cures_for(error, Request(source, Parameters(source.usual_k())))
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,15 @@
 from markdown_it import MarkdownIt
 
-from districting.dashboard.text import changes_in_words, gap_percent, message, plain, settings
+from districting.dashboard.text import (
+    changes_in_words,
+    cure_in_words,
+    gap_percent,
+    message,
+    plain,
+    settings,
+    stopwatch,
+)
+from districting.model.errors import Cure
 from districting.model.parameters import Parameters
 
 
@@ -26,9 +35,23 @@ def test_a_tolerance_is_named_as_its_control_shows_it():
 
 def test_settings_name_what_is_not_at_its_default_and_changes_name_both_values():
     old, new = Parameters(4), Parameters(4, beta=2, splits="few", max_range=1)
-    assert settings(old) == "Refined · k = 4 · α = 2 · ε = 1%"
-    assert settings(new) == "Refined · k = 4 · α = 2 · β = 2 · splits few · range 1 person"
+    assert settings(old) == "Refined · 4 districts balanced within ±1% · no rules"
+    assert settings(new) == "Refined · 4 districts balanced to 1 person · reach β = 2 · few splits"
     assert changes_in_words(old, new).startswith("β auto → 2, splits any → few")
+
+
+def test_a_cure_says_in_words_what_it_changes():
+    changes = {"k": 6}, {"max_range": 40}, {"beta": None}, {"level": "block", "data": "census2020"}
+    assert [cure_in_words(Cure("Use blocks", each)) for each in changes] == [
+        "Draw 6 districts",
+        "Allow a range of 40 people",
+        "Set the reach β to auto",
+        "Use blocks",
+    ]
+
+
+def test_a_long_run_is_timed_in_minutes():
+    assert [stopwatch(seconds) for seconds in (59.9, 125)] == ["59 s", "2 min 5 s"]
 
 
 def test_a_gap_is_never_rounded_down():

@@ -109,9 +109,10 @@ def _show_heading(editor: Editor) -> None:
         with st.container(gap=None, width="stretch"):
             st.title(plain(source.title), anchor=False)
             st.caption(plain(" · ".join(facts)))
-        menus.show_start(editor)
-        if history is not None:
-            menus.show_files(history)
+        with st.container(horizontal=True, width="content", gap="xsmall"):
+            menus.show_start(editor)
+            if history is not None:
+                menus.show_files(history)
 
 
 def _show_notices(editor: Editor, history: History) -> None:
@@ -140,7 +141,7 @@ def _show_notices(editor: Editor, history: History) -> None:
 
 
 def _show_tools(editor: Editor, history: History) -> None:
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", key="edit-tools"):
         selection.show_tools(editor, history)
         st.space("stretch")
         for label, title, steps in (("Undo", history.undoes, -1), ("Redo", history.redoes, 1)):

@@ -40,6 +40,8 @@ LARGEST_POINT_PIXELS = 3
 NAME_BOX_PIXELS = 220
 FONT = "'Source Sans, Source Sans Pro, sans-serif'"
 OUTLINED_FONT = {"sdf": True, "radius": 16, "buffer": 10}
+# Finer edges than these break up a small name, and leave its outline too thin to read it by.
+CITY_FONT = {"sdf": True, "fontSize": 32, "radius": 12, "buffer": 8, "smoothing": 0.16}
 # Drawn near its size on the screen, where the outlined kind would blur.
 SMALL_FONT = {"fontSize": 20}
 TOOLTIP = "<b>{t}</b><br>{d}"
@@ -211,9 +213,9 @@ def _place_names(scene: Scene, names: PlaceNames, scale: float) -> pydeck.Layer:
         get_pixel_offset="o",
         get_color=[*scene.theme.ink, 255 if names.is_bold else 215],
         font_weight=600,
-        font_settings=OUTLINED_FONT if names.is_bold else SMALL_FONT,
-        outline_width=4 if names.is_bold else 0,
-        outline_color=[*scene.theme.paper, 220],
+        font_settings=CITY_FONT if names.is_bold else SMALL_FONT,
+        outline_width=6 if names.is_bold else 0,
+        outline_color=[*scene.theme.paper, 255],
     )
 
 

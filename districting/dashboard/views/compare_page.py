@@ -2,6 +2,7 @@
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from districting.dashboard import browser, runs, session
 from districting.dashboard.maps import layers, places
@@ -14,7 +15,7 @@ from districting.dashboard.views.controls import change
 from districting.dashboard.views.heading import show_heading
 from districting.dashboard.views.map_view import show_legend, show_map
 from districting.dashboard.views.widgets import show_table
-from districting.export.contrast import Baseline, score_table
+from districting.export.contrast import TERMS, Baseline, score_table
 from districting.export.result import Result
 from districting.model.arrays import Bools, Ints
 from districting.model.phrases import counted, people
@@ -37,18 +38,15 @@ def show() -> None:
         return
 
     window, chooser = browser.window(), st.container()
-    with st.container(horizontal=not window.is_narrow):
-        left, right = (st.container(gap="xsmall", width=window.share(0.5)) for _ in "AB")
-    with left:
-        st.markdown(f"**A** · {plain(settings(session.request().fitted(units).parameters))}")
-        with st.container():
-            first = progress.current_result(units)
+    (left_title, right_title), (left, right) = _sides(window)
+    left_title.markdown(f"**A** · {plain(settings(session.request().fitted(units).parameters))}")
+    with left, st.container():
+        first = progress.current_result(units)
     with chooser:
         title, obtain = other_plan.choose(kind, units)
-    with right:
-        st.markdown(f"**B** · {plain(title[0].upper() + title[1:])}")
-        with st.container():
-            second = obtain()
+    right_title.markdown(f"**B** · {plain(title[0].upper() + title[1:])}")
+    with right, st.container():
+        second = obtain()
     if first is None:
         return
 
@@ -64,6 +62,18 @@ def show() -> None:
         _show_differences(first, second, changes)
         with tools:
             downloads.show_report_button(first, Baseline(title, second))
+
+
+def _sides(window: browser.Window) -> tuple[list[DeltaGenerator], list[DeltaGenerator]]:
+    """Places for the titles and for the plans. The maps stay level however long a title is."""
+
+    def row() -> list[DeltaGenerator]:
+        with st.container(horizontal=not window.is_narrow):
+            return [st.container(gap="xsmall", width=window.share(0.5)) for _ in "AB"]
+
+    with st.container(gap="xsmall"):
+        titles = row()
+        return titles, titles if window.is_narrow else row()
 
 
 def _like(colours: Ints, first: Result, second: Result) -> Ints:
@@ -86,8 +96,11 @@ def _show_plan(name: str, result: Result, colours: Ints, faded: Bools) -> list[L
     width = window.share(0.5)
     height = min(max(window.height - HEIGHT_AROUND_MAPS, MIN_MAP_HEIGHT), width)
     show_map(name, scene, (width, height), f"Map of plan {name.upper()}")
-    with st.container(horizontal=True, vertical_alignment="center", key=f"checks-{name}"):
-        st.markdown("&ensp; ".join(results.checks(result)))
+    with st.container(
+        horizontal=True, vertical_alignment="center", gap="xsmall", key=f"checks-{name}"
+    ):
+        for check in results.checks(result):
+            st.markdown(check, width="content")
         results.show_problems(result)
     return scene.legend
 
@@ -107,6 +120,7 @@ def _show_differences(first: Result, second: Result, changes: Comparison) -> Non
         st.markdown("**Scores**")
         table = score_table(first, second)
         show_table(table if table.Better.any() else table.drop(columns="Better"))
+        st.caption(TERMS)
         if second.approximate:
             st.caption(
                 "B divides some of these units, and each was given whole to one district. Its "
@@ -123,20 +137,20 @@ def _show_differences(first: Result, second: Result, changes: Comparison) -> Non
 def _show_changes(first: Result, changes: Comparison) -> None:
     st.markdown("**What changed**")
     share = percent(changes.people_moved / first.units.total_population)
-    st.markdown(
-        f"{counted(changes.moved.sum(), 'unit')} with {people(changes.people_moved)} "
-        f"({share}) would change district."
-    )
+    units = counted(changes.moved.sum(), *session.request().source.unit_names)
+    st.markdown(f"{units} with {people(changes.people_moved)} ({share}) would change district.")
     kept, column = changes.kept, st.column_config
     st.dataframe(
-        kept[["DISTRICT", "BECOMES", "SHARE"]].assign(MOVE=(kept.POPULATION - kept.KEPT).round()),
+        kept[["DISTRICT", "BECOMES"]].assign(
+            SHARE=100 * kept.SHARE, MOVE=(kept.POPULATION - kept.KEPT).round()
+        ),
         hide_index=True,
         placeholder="–",
         alt="The people that each district keeps",
         column_config={
             "DISTRICT": "In A",
             "BECOMES": "In B",
-            "SHARE": column.ProgressColumn("People who stay", format="percent", max_value=1.0),
-            "MOVE": column.NumberColumn("People who move", format="%,d"),
+            "SHARE": column.ProgressColumn("People who stay", format="%.1f%%", max_value=100),
+            "MOVE": column.NumberColumn("Who move", format="%,d"),
         },
     )

@@ -15,7 +15,7 @@ PREVIEW_ROWS = 200
 
 
 def show_join_report(units: Units, name: str) -> None:
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True, gap="medium", key=f"counts-{name}"):
         st.metric("Units", f"{len(units):,}", width="content")
         st.metric("People", f"{units.total_population:,.0f}", width="content")
         st.metric("Units with nobody", f"{(units.population == 0).sum():,}", width="content")

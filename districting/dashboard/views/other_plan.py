@@ -44,7 +44,7 @@ def choose_kind() -> str:
     }
     kind = chosen_view("against", offered, "plain" if request.parameters.has_rules else "kmeans")
     st.markdown(":gray[Compare with]")
-    view_buttons("Compare with", "against", offered, kind)
+    view_buttons("Compare with", "against", offered, kind, wrap=True)
     return kind
 
 

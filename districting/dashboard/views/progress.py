@@ -9,7 +9,7 @@ import streamlit as st
 from districting.dashboard import presets, runs, session
 from districting.dashboard.jobs import Job, JobPool
 from districting.dashboard.request import Request
-from districting.dashboard.text import CONTROLS, message, plain
+from districting.dashboard.text import CONTROLS, cure_in_words, message, plain, stopwatch
 from districting.dashboard.views.widgets import controlled
 from districting.data.errors import AmbiguousColumn
 from districting.export.result import Result
@@ -76,7 +76,9 @@ def follow(
             if brief:
                 st.progress(_overall(job.progress), plain(title))
             else:
-                st.markdown(f"**{plain(title)}**")
+                # One stage can take minutes, and the clock then shows that the run is alive.
+                clock = f"&ensp;:gray[{stopwatch(job.seconds)}]" * (job.seconds > LONG_JOB_SECONDS)
+                st.markdown(f"**{plain(title)}**{clock}")
                 _checklist(job.progress)
             if st.button("Cancel", icon=":material/close:", key=f"cancel-{purpose}"):
                 pool.cancel(holder)
@@ -163,7 +165,7 @@ def _offer_cures(error: DistrictingError) -> None:
     request = session.request()
     for number, cure in enumerate(presets.cures_for(error, request)):
         st.button(
-            message(cure.label),
+            cure_in_words(cure),
             type="secondary" if number else "primary",
             key=f"cure-{number}",
             width="stretch",

@@ -10,6 +10,11 @@ from districting.dashboard.text import message, plain, tolerance_in_words
 from districting.dashboard.views.widgets import facts, show_list
 from districting.export.result import Result
 
+RULES_COST = (
+    "Against the plan with no rules. Distance is averaged as in the cost, at α = 2 by its root "
+    "mean square, so the mean distance may change by another amount."
+)
+
 
 def show_scores(result: Result, before: Result | None = None) -> DeltaGenerator:
     """With the figures of the setting `before`, where they differ. Returns the title's row."""
@@ -26,7 +31,7 @@ def show_scores(result: Result, before: Result | None = None) -> DeltaGenerator:
             _worst_shape(result),
         )
         if result.valid and result.rules_cost_in_words:
-            st.markdown(plain(result.rules_cost_in_words))
+            st.markdown(plain(result.rules_cost_in_words), help=RULES_COST)
     return row
 
 

@@ -12,6 +12,7 @@ from districting.dashboard.maps.drawing import Drawing
 from districting.dashboard.maps.scene import LegendEntry
 from districting.dashboard.maps.step_scenes import preload_marks, scene_of
 from districting.dashboard.maps.steps import FINAL_STEP, STEPS, has_step, nearest_step
+from districting.dashboard.text import plain
 from districting.dashboard.views.layer_menu import show_layer_menu
 from districting.dashboard.views.map_view import show_legend, show_map
 from districting.dashboard.views.widgets import chosen_view, view_buttons
@@ -58,7 +59,8 @@ def clicked_unit() -> int | None:
 
 
 def _stage(shown: Shown, layout: Layout, tools: DeltaGenerator) -> None:
-    titles = {name: f"{n} {step.title}" for n, (name, step) in enumerate(STEPS.items(), 1)}
+    # Without its stop, the last would read as a number of districts.
+    titles = {name: plain(f"{n}. {step.title}") for n, (name, step) in enumerate(STEPS.items(), 1)}
     drawing, wanted = shown.drawing, chosen_view("stage", titles, FINAL_STEP)
     step = nearest_step(drawing, wanted) if drawing else wanted
     if shown.state == "failed" and shown.result is None and wanted == FINAL_STEP:

@@ -13,7 +13,7 @@ from districting.dashboard.views.heading import show_heading
 from districting.model.units import Units
 
 PURPOSE = "tradeoff"
-CHART_HEIGHT, CHART_SHARE = 250, 0.42
+CHART_HEIGHT, CHART_SHARE = 250, 0.38
 
 
 def show() -> None:
@@ -80,8 +80,9 @@ def _cell(request: Request, units: Units) -> None:
     is_current = request == session.request().fitted(units)
     with st.container(border=True, gap=None, key=f"option-{'current-' * is_current}{name}"):
         if isinstance(found, Option):
-            figures = " · ".join(f"<span>{escape(figure)}</span>" for figure in found.figures)
-            st.html(f"<div class='option'><img src='{found.picture}' alt=''>{figures}</div>")
+            figures = "".join(f"<span>{escape(figure)}</span>" for figure in found.figures)
+            picture = f"<img src='{found.picture}' alt=''>"
+            st.html(f"<div class='option'>{picture}<p>{figures}</p></div>")
         else:
             words = "Not drawn yet" if found is None else "No plan"
             st.html(f"<div class='option'><div>{words}</div>&nbsp;</div>")
