@@ -150,6 +150,12 @@ class Visit:
     def go_to(self, page: str) -> None:
         self.page.get_by_test_id("stTopNavLink").filter(has_text=page).click()
 
+    def go_to_on_phone(self, page: str) -> None:
+        """By the sidebar, which must then close by itself."""
+        self.page.get_by_test_id("stExpandSidebarButton").click()
+        self.page.get_by_test_id("stSidebarNavLink").filter(has_text=page).click()
+        expect(self.page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")
+
     def choose(self, key: str, text: str) -> None:
         field = self.part(key).locator("input")
         field.click()

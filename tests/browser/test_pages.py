@@ -65,10 +65,6 @@ def test_iowa_is_compared_with_its_enacted_map_which_fills_a_phone(online, visit
     assert visitor.button("Report").inner_text().strip() == "Report"
     assert visitor.part("against").get_by_text("Uploaded plan").bounding_box()["x"] < 300
 
-    visitor.page.get_by_test_id("stExpandSidebarButton").click()
-    visitor.page.get_by_test_id("stSidebarNavLink").filter(has_text="Method").click()
-    visitor.page.locator("[data-testid=stSidebar][aria-expanded=false]").wait_for(state="attached")
-
 
 def test_the_trade_off_fills_in_and_a_point_or_a_plan_opens_on_the_map(offline, visit):
     visitor = visit(offline + "/tradeoff?sample=new-york-8&k=3")

@@ -16,9 +16,9 @@ def test_an_upload_is_drawn_survives_a_reload_and_stays_private(offline, visit, 
     owner.sees("64 units · 6,400 people")
     owner.sees("Valid plan")
 
-    stranger = visit(owner.page.url)
+    stranger = visit(owner.page.url, size=(390, 800))
     stranger.sees("which a link does not carry")
-    stranger.go_to("Data")
+    stranger.go_to_on_phone("Data")
     stranger.sees("Join report: ")
     assert "secret" not in stranger.page.content()
 

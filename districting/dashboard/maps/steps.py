@@ -80,7 +80,7 @@ LAYERS = {
     "activations": "Fractions of centres",
     "clusters": "Clusters",
     "centres": "Chosen centres",
-    "moved": "Units that refinement moved",
+    "moved": "Moved by refinement",
 }
 # These are on or off for all steps together, and start as given.
 COMMON_LAYERS = {"counties": True, "borders": False}
