@@ -39,7 +39,7 @@ def add_cures(
         return
 
     def attempt(changes: dict[str, Any]) -> DistrictingError | None:
-        if progress and not refused:
+        if progress and (parameters.has_rules or not refused):  # The others take no time.
             progress(Progress("cure", "No plan yet: trying other settings"))
         try:
             rerun(replace(parameters, **changes))

@@ -102,7 +102,14 @@ def redraw(run: Run, control: Control) -> Run:
     return redrawn if redrawn.is_balanced else run
 
 
-@stage("rules", "Applying the rules", when=lambda run: run.parameters.has_rules)
+def rules_may_matter_to_validity(run: Run) -> bool:
+    """They keep a plan valid. But a later stage that balances it begins from what they draw."""
+    return bool(run.start) or blocks.needs_balancing(run.coarse, run.parameters)
+
+
+@stage(
+    "rules", "Applying the rules", when=lambda run: run.parameters.has_rules and not run.none_exists
+)
 def apply_rules(run: Run, control: Control) -> Run:
     assert run.labels is not None
     coarse = run.coarse if run.start is None else _coarser_along_borders(run, run.labels, run.start)

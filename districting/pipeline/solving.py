@@ -103,7 +103,7 @@ def solve(
     try:
         result = draw(units, parameters, start, progress, stop)
     except DistrictingError as error:
-        rerun = partial(draw, units, start=start, stop=stop)
+        rerun = partial(draw, units, start=start, stop=stop, trial=True)
         add_cures(error, units, parameters, rerun, progress, keep_k=start is not None)
         raise
     if prove:
@@ -117,8 +117,13 @@ def draw(
     start: Start | None = None,
     progress: OnProgress | None = None,
     stop: threading.Event | None = None,
+    *,
+    trial: bool = False,
 ) -> Result:
-    """The stages in order. Each is skipped where the request has no need of it."""
+    """The stages in order. Each is skipped where the request has no need of it.
+
+    A `trial` only shows that the request has a valid plan, and skips what cannot change that.
+    """
     run = _prepare(units, parameters, start, progress, stop)
     run = search.link_islands(run)
     run = search.coarsen(run)
@@ -131,11 +136,12 @@ def draw(
     run = exact.within_epsilon(run)
     run = search.repair(run)
     run = search.redraw(run)
-    run = search.apply_rules(run)
+    if not trial or search.rules_may_matter_to_validity(run):
+        run = search.apply_rules(run)
     run = search.equalise(run)
     run = exact.within_range(run)
     run = search.keep_names(run)
-    run = bound(run) if run.is_balanced else run
+    run = bound(run) if run.is_balanced and not trial else run
     return _result_or_failure(run, units)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from districting import InputError, NoPlanError, solve
+from districting.pipeline import rules
 from tests.maps import grid
 
 IN_PIECES = [[10, 30, 30, 10, 20, 20]]  # Equal halves are not contiguous.
@@ -57,3 +58,17 @@ def test_census_units_are_offered_blocks_unless_those_cannot_help():
     assert failure.cures[0].changes == {"level": "block", "data": "census2020"}
     assert "--level block --data census2020" in str(failure)
     assert "block" not in str(failure_of(units, k=2, max_range=0))
+
+
+def test_rules_are_not_applied_to_a_plan_that_cannot_be_valid_or_to_try_a_cure(monkeypatch):
+    units, request = grid(IN_PIECES), {"k": 2, "smooth": 0.5}
+    with monkeypatch.context() as patch:
+        patch.setattr(rules, "apply_rules", lambda *_, **__: pytest.fail("the rules ran"))
+        (cure,) = failure_of(units, **request).cures
+    assert solve(units, **request, **cure.changes).valid
+
+
+def test_trying_cures_with_rules_is_reported():
+    reports = []
+    failure_of(grid([[50, 20, 30]]), k=3, smooth=0.5, progress=reports.append)
+    assert {report.stage for report in reports} == {"cure"}
