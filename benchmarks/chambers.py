@@ -1,8 +1,8 @@
 """A plan for each of the 99 state chambers: `python -m benchmarks.chambers [STATE …]`.
 
 Tracts are tried first, and stand-in blocks where they cannot do. Few splits are drawn next,
-on the same level, and their seconds leave out the stages that the two plans share. Delete
-results/chambers.csv to start afresh.
+on the same level, and their seconds leave out the stages that the two plans share. Where tracts
+miss the limit of k − 1 splits, blocks are tried too. Delete results/chambers*.csv to start afresh.
 """
 
 import functools
@@ -76,6 +76,19 @@ def trials_of(chamber: Row) -> list[Row]:
     return [chamber | {"rule": "any"} | plain, chamber | {"rule": "few"} | few]
 
 
+def on_blocks(chamber: Row) -> list[Row]:
+    return [chamber | trial(chamber["place"], chamber["k"], "few", LEVELS[1:])]
+
+
+def show_splits(title: str, few: pd.DataFrame) -> None:
+    within, tree = few.splits <= few.enacted, few.splits < few.k
+    harness.show(
+        f"{title}: {within.sum()} of {len(few)} have no more splits than the enacted map, and "
+        f"{tree.sum()} at most k − 1; {few.splits.sum()} in all against {few.enacted.sum():.0f}",
+        few[~within | ~tree],
+    )
+
+
 def main() -> None:
     stand_ins.prepare()
     chambers = harness.reference("legislature_splits")
@@ -90,13 +103,12 @@ def main() -> None:
         chambers=("valid", "size"), valid=("valid", "sum"), **{"median CPU s": ("CPU s", "median")}
     )
     harness.show("Valid plans at ε = 5%", counts.reset_index())
-    few = rows[rows.rule == "few"].dropna(subset="enacted")
-    within, tree = few.splits <= few.enacted, few.splits < few.k
-    harness.show(
-        f"With few splits, {within.sum()} of {len(few)} have no more than the enacted map and "
-        f"{tree.sum()} at most k − 1; the others",
-        few[~within | ~tree].drop(columns="rule"),
-    )
+    few = rows[rows.rule == "few"].dropna(subset="enacted").drop(columns="rule")
+    show_splits("With few splits", few)
+    if (over := (few.level == "tract") & (few.splits >= few.k)).any():
+        cases = few[over][["place", "chamber", "k", "enacted"]].to_dict("records")
+        redrawn = stand_ins.resumed("chambers_on_blocks", on_blocks, cases)
+        show_splits("With those over k − 1 on blocks", pd.concat([few[~over], redrawn]))
 
 
 if __name__ == "__main__":
