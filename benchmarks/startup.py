@@ -1,7 +1,7 @@
 """The wait for a first map, and for a repeated command: `python -m benchmarks.startup [COMMIT …]`.
 
 Each commit, by default the first release and HEAD, is cloned and installed by its `run.py`, with
-no uv and no caches.
+no uv and no caches. The imports are timed in this environment, which has scikit-learn.
 """
 
 import os
@@ -46,7 +46,8 @@ def measure(commit: str, folder: Path) -> Row:
     shutil.rmtree(kernels)
     first_solve = districting(SAMPLE)
     iowa = statistics.median([districting(IOWA) for _ in range(REPEATS + 1)][1:])
-    imports = clone / ".venv/bin/python", "-c", "import geopandas, numba, sklearn.cluster"
+    imports = sys.executable, "-c", "import geopandas, numba, sklearn.cluster"
+    seconds(*imports)  # Writes their bytecode.
     return {
         "commit": commit,
         "first map s": first_map,

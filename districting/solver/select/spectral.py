@@ -32,9 +32,11 @@ def select_spectral(
     means = weighted / (membership @ y)[:, None]
     centres = pruning.candidates[distinct_nearest(problem.points[pruning.candidates], means)]
 
-    shares = membership @ relaxation.x
-    nearest = KDTree(means).query(problem.points)[1]
-    unit_parts = np.where(shares.sum(axis=0) > 0, shares.argmax(axis=0), nearest)
+    shares = (membership @ relaxation.x).tocoo()
+    unit_parts = KDTree(means).query(problem.points)[1]
+    largest_first = np.lexsort((shares.row, -shares.data))[: np.count_nonzero(shares.data)]
+    served, first = np.unique(shares.col[largest_first], return_index=True)
+    unit_parts[served] = shares.row[largest_first[first]]
     return Selection(centres, unit_parts.astype(np.int64), parts)
 
 
