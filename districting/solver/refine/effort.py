@@ -10,7 +10,7 @@ _MOST_SCALE = 3.0  # The most that lumpy problems multiply the trials by.
 _LARGE = 2_000_000  # Units × districts, above which one descent of the whole map takes seconds.
 _LEAST_TRIALS = 4
 # Above this many units the search is brief. On the largest states the full search takes three times
-# as long, and gains under 0.05%.
+# as long, and gains under 0.1%.
 _MANY_UNITS = 4_000
 
 
@@ -49,8 +49,8 @@ def effort_for(problem: Problem) -> Effort:
         cells=40 * k + 200,
         random_starts=0 if large else 4,
         # A trial's cost grows with k², so with many districts there are fewer of them.
-        centre_trials=min(12 * k + 60, (15_000 if brief else 36_000) // k),
-        finalists=2 if large else 6,
+        centre_trials=min(6 * k + 30, 15_000 // k) if brief else min(12 * k + 60, 36_000 // k),
+        finalists=2 if large else 4 if brief else 6,
         contiguous_starts=2 if large else min(36, 4 + 400 // k),
         halving_trials=max(_LEAST_TRIALS, int(scale * (3 * k + 30) / (2 if brief else 1))),
         epoch_trials=max(_LEAST_TRIALS, int(scale * (4 * k + 40))),
