@@ -27,6 +27,7 @@ from districting.solver.problem import plan_cost
 
 STATES, EPSILON, SECONDS = ("IA", "CO", "OH"), 0.005, 60
 BURST_LENGTH, COUNTY_SURCHARGE = 10, 0.8
+RULES: dict[str, Row] = {"ours": {}, "ours, few, 0.5": {"splits": "few", "smooth": 0.5}}
 
 Aim = Callable[[Region, Ints], float]
 
@@ -82,7 +83,7 @@ def short_bursts(units: Units, k: int, aim: Aim) -> tuple[Ints, int]:
 def plans(units: Units) -> Iterator[tuple[str, Ints, float]]:
     k = units.default_k
     assert k
-    for name, rules in (("ours", {}), ("ours, few, 0.5", {"splits": "few", "smooth": 0.5})):
+    for name, rules in RULES.items():
         harness.cold_solve(load(sample="new-york-8"), **rules)  # Loads their kernels.
         result = harness.cold_solve(units, k, epsilon=EPSILON, **rules)
         yield name, result.plan.labels, result.seconds

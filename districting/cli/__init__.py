@@ -14,7 +14,7 @@ from districting.cli.score import score
 from districting.cli.solve import solve
 from districting.cli.sweep import sweep
 
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000
+_OBJECTS_BETWEEN_COLLECTIONS = 700_000  # More than the imports of a solve make.
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -70,18 +70,19 @@ def solve(
 
     from districting.cli.display import show_result
     from districting.export.saving import check_destination
+    from districting.pipeline.precompiling import compiling_ahead
 
     check_destination(out)
     if recorded := request.read_record():
         _protect_proved_plan(recorded, out)
-    units, settings = request.load(recorded, quiet=quiet)
-    output.check(units, out, request.files, quiet=quiet)
-
-    try:
-        result = _draw(units, settings, quiet=quiet)
-    except NoPlanError as failure:
-        _offer_closest(failure.closest, output, out if save_closest else None, quiet=quiet)
-        raise
+    with compiling_ahead():
+        units, settings = request.load(recorded, quiet=quiet)
+        output.check(units, out, request.files, quiet=quiet)
+        try:
+            result = _draw(units, settings, quiet=quiet)
+        except NoPlanError as failure:
+            _offer_closest(failure.closest, output, out if save_closest else None, quiet=quiet)
+            raise
     if prove:
         result = _tighten(result, prove, target_gap, quiet=quiet)
     with interruptible(patient=True):

@@ -1,7 +1,7 @@
 """Joining island groups by their shortest crossings."""
 
 import numpy as np
-from scipy.cluster.hierarchy import DisjointSet
+import scipy  # Its `cluster` is slow to import, and loads on first use.
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import Delaunay
 
@@ -19,7 +19,7 @@ def land_masses(borders: Ints, unit_count: int) -> Ints:
 def spanning_choice(pairs: Ints, mass: Ints) -> Ints:
     """Kruskal's rule: the positions of the pairs, best first, that each join two more masses."""
     _, first = np.unique(np.sort(mass[pairs], axis=1), axis=0, return_index=True)
-    joined = DisjointSet(range(mass.max() + 1))
+    joined = scipy.cluster.hierarchy.DisjointSet(range(mass.max() + 1))
     return np.array([at for at in np.sort(first) if joined.merge(*mass[pairs[at]])], np.int64)
 
 

@@ -2,10 +2,13 @@
 
 import threading
 from collections.abc import Callable
+from contextlib import AbstractContextManager
+from functools import partial
 
 from districting.model.progress import OnProgress, Progress
+from districting.solver.runtime.ahead import ahead
 from districting.solver.runtime.control import Control
-from districting.solver.runtime.precompile import load_kernels
+from districting.solver.runtime.precompile import compile_kernels, load_kernels
 from districting.solver.warm_ups import PLAIN_SOLVE
 
 
@@ -13,6 +16,11 @@ def warm_up(progress: OnProgress | None = None, stop: threading.Event | None = N
     """Load the kernels of a plain solve, compiling them first after an install."""
     control = Control(stop=stop or threading.Event(), report_compiling=compiling_reporter(progress))
     load_kernels(PLAIN_SOLVE, control)
+
+
+def compiling_ahead() -> AbstractContextManager[object]:
+    """After an install, start to compile while the units are downloaded and read."""
+    return ahead(partial(compile_kernels, PLAIN_SOLVE), None)
 
 
 def compiling_reporter(progress: OnProgress | None) -> Callable[[float], None]:

@@ -6,7 +6,7 @@ from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import linear_sum_assignment
+import scipy  # Its `optimize` is slow to import, and loads on first use.
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.scores.sums import by_district, ratio
@@ -98,7 +98,7 @@ def shared_people(labels: Ints, k: int, others: Ints, other_k: int, people: Floa
 def match(labels: Ints, k: int, others: Ints, other_k: int, people: Floats) -> Ints:
     """(k,) each group's counterpart among the others, or NO_MATCH, keeping most people in place."""
     shared = shared_people(labels, k, others, other_k, people)
-    rows, columns = linear_sum_assignment(shared, maximize=True)
+    rows, columns = scipy.optimize.linear_sum_assignment(shared, maximize=True)
     counterparts = np.full(k, NO_MATCH)
     counterparts[rows] = columns
     return counterparts

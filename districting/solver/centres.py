@@ -5,7 +5,7 @@ from scipy.spatial import KDTree
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.problem import Problem, power
-from districting.solver.runtime.compiled import inner_kernel, kernel
+from districting.solver.runtime.compiled import allocating_inner_kernel, inner_kernel, kernel
 
 _TINY = 1e-200  # Keeps a division by a weight or a distance of zero finite.
 
@@ -45,7 +45,7 @@ def best_centres(problem: Problem, labels: Ints, exact: bool) -> Ints:
     return centres
 
 
-@kernel
+@allocating_inner_kernel
 def best_centre(
     problem: Problem, members: Ints, weights: Floats, eligible: Bools, exact: bool
 ) -> int:

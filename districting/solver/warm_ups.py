@@ -63,6 +63,9 @@ def rounding_kernels() -> None:
 
 def cell_kernels() -> None:
     coarsen(_PROBLEM, 2)
+
+
+def reach_kernels() -> None:
     require_coverage(_PROBLEM, _CENTRES, reach_km(_PROBLEM, _CENTRES, 1.5), "centre")
 
 
@@ -79,5 +82,6 @@ PLAIN_SOLVE = (
     dual_kernels,
     rounding_kernels,
     cell_kernels,
+    reach_kernels,
     region_kernels,
 )

@@ -1,5 +1,6 @@
 import importlib
 import os
+import subprocess
 import sys
 import threading
 import time
@@ -102,6 +103,27 @@ def test_compiling_happens_once_in_another_process_and_reports_progress(toy, tmp
     )
     assert (reports[0], reports[-1]) == (0, 1)
     assert (tmp_path / "log").read_text() == "x"
+
+
+@pytest.mark.slow
+def test_a_solve_waits_for_compiling_that_was_begun_ahead(toy, monkeypatch):
+    warm, begun, started = toy("pass"), threading.Event(), []
+    popen = subprocess.Popen
+
+    def start(*arguments, **options):
+        started.append(popen(*arguments, **options))
+        begun.set()
+        return started[-1]
+
+    monkeypatch.setattr(subprocess, "Popen", start)
+    ahead = threading.Thread(target=precompile.compile_kernels, args=([warm], Control()))
+    ahead.start()
+    begun.wait()
+    reports = []
+    precompile.load_kernels([warm], Control(report_compiling=reports.append))
+    ahead.join()
+    assert len(started) == 1
+    assert (reports[0], reports[-1]) == (0, 1)
 
 
 def test_compiling_can_be_cancelled(toy):

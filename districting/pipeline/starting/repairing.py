@@ -1,7 +1,7 @@
 """From a start to a valid plan, whose districts keep their names."""
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy  # Its `optimize` is slow to import, and loads on first use.
 
 from districting.data.phrases import quote
 from districting.model.arrays import Ints
@@ -120,7 +120,9 @@ def _enumerated(
     if found is None:
         return None
     holds = shared_people(found, k, start.locks, k, np.ones(len(units)))
-    return keep_names(units, start, linear_sum_assignment(holds, maximize=True)[1][found])
+    return keep_names(
+        units, start, scipy.optimize.linear_sum_assignment(holds, maximize=True)[1][found]
+    )
 
 
 def redraw(
@@ -153,7 +155,9 @@ def keep_names(units: Units, start: Start, labels: Ints) -> Ints:
     shared = shared_people(labels, k, home, k, units.population)
     shared += 1e-6 * np.eye(k)  # In a tie, a district keeps the name that it has.
     renamed = np.append(np.arange(k), -1)
-    renamed[free] = free[linear_sum_assignment(shared[np.ix_(free, free)], maximize=True)[1]]
+    renamed[free] = free[
+        scipy.optimize.linear_sum_assignment(shared[np.ix_(free, free)], maximize=True)[1]
+    ]
     return renamed[labels]
 
 
@@ -168,4 +172,4 @@ def _named_for_locks(units: Units, start: Start, drawn: Ints) -> Ints:
         km = np.linalg.norm(middles - points[own].mean(axis=0), axis=1)
         outside = 1 - np.bincount(drawn[own], minlength=k) / own.sum()
         costs[:, name] = km * (0.5 + outside)
-    return linear_sum_assignment(costs)[1][drawn]
+    return scipy.optimize.linear_sum_assignment(costs)[1][drawn]

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.runtime.compiled import inner_kernel, kernel
+from districting.solver.runtime.compiled import allocating_inner_kernel, inner_kernel, kernel
 
 _FLOW_TOLERANCE = 1e-9  # Of a district: a smaller flow is rounding error.
 _PRICE_TOLERANCE = 1e-13  # Of the penalty: a smaller price is rounding error.
@@ -119,7 +119,7 @@ def cheapest(costs: Floats, prices: Floats) -> int:
     return best
 
 
-@kernel
+@allocating_inner_kernel
 def _augment(
     network: _Network, potentials: Floats, surplus: Floats, taken: Floats, band: _Band
 ) -> None:

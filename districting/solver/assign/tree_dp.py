@@ -14,7 +14,7 @@ import numpy as np
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.assign.moves import Moves
-from districting.solver.runtime.compiled import inner_kernel, kernel
+from districting.solver.runtime.compiled import allocating_inner_kernel, inner_kernel, kernel
 
 _MOVES_PER_BORDER = 20  # Their million subsets fill every bucket.
 # Repeated calls must differ to find anything new, so ranks, tables and trees are all randomised.
@@ -82,7 +82,7 @@ def select_moves(
     return chosen
 
 
-@kernel
+@allocating_inner_kernel
 def _spanning_tree(
     moves: Moves, ranks: Floats, k: int, rng: np.random.Generator
 ) -> tuple[Ints, Ints]:
@@ -111,7 +111,7 @@ def _spanning_tree(
     return order, parents
 
 
-@kernel
+@allocating_inner_kernel
 def _pick_moves(moves: Moves, ranks: Floats, parents: Ints) -> tuple[Ints, Ints]:
     """For each district, the best few moves across the border with its parent, best first."""
     picks = np.empty((len(parents), _MOVES_PER_BORDER + 1), np.int64)
@@ -130,7 +130,7 @@ def _pick_moves(moves: Moves, ranks: Floats, parents: Ints) -> tuple[Ints, Ints]
     return picks, sizes
 
 
-@kernel
+@allocating_inner_kernel
 def _empty_table(k: int, buckets: int, middle: float) -> _Table:
     costs = np.full((k, buckets), np.inf)
     for d in range(k):
@@ -165,7 +165,7 @@ def _fill_border(
                 costs[new], flows[new], masks[new] = cost, flow, masks[old] | (1 << bit)
 
 
-@kernel
+@allocating_inner_kernel
 def _add_subtree_costs(
     borders: _Table,
     inflows: _Table,
@@ -192,7 +192,7 @@ def _add_subtree_costs(
             borders.costs[d, bucket] += best
 
 
-@kernel
+@allocating_inner_kernel
 def _merge_child(
     inflows: _Table,
     parent: int,

@@ -6,7 +6,7 @@ splits form a forest, they come to at most a spanning tree of the districts: k â
 """
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy  # Its `optimize` is slow to import, and loads on first use.
 from scipy.sparse import coo_array, eye_array, hstack, vstack
 
 from districting.model.arrays import Bools, Floats, Ints
@@ -77,7 +77,7 @@ def _least_cost_flow(
 
     gains, missed = incidence(targets, k) - incidence(sources, k), -eye_array(k)
     given = hstack([incidence(donors, len(capacities)), coo_array((len(capacities), k))])
-    solution = linprog(
+    solution = scipy.optimize.linprog(
         np.concatenate([costs, np.full(k, k * costs.max(initial=1))]),
         vstack([hstack([gains, missed]), hstack([-gains, missed]), given]),
         np.concatenate([most, -least, capacities]),

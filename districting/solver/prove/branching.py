@@ -110,7 +110,8 @@ class Brancher:
         for disc in add_different(known, new, _REGIONS, places, y):
             if not is_fractional(count := y[disc.contains(places)].sum()):
                 continue
-            sides, score = [], 1.0
+            sides: list[tuple[Branch, Iterate]] = []
+            score = 1.0
             # The nearer whole number gains less, and may show that the region cannot be the best.
             for above in (True, False) if count % 1 > 0.5 else (False, True):
                 if sides and score * (room + least) < best_score:

@@ -108,7 +108,7 @@ def _needs(instance: Instance, solution: Solution) -> Floats:
         loads = district_loads(problem.population, labels, problem.k)
         return np.maximum(0, np.maximum(problem.lower - loads, loads - problem.upper))
     offsets = np.abs(problem.points - problem.points[solution.centres[labels]]).sum(axis=1)
-    return np.bincount(labels, problem.population * offsets, problem.k) + EMPTY_WEIGHT
+    return district_loads(problem.population * offsets, labels, problem.k) + EMPTY_WEIGHT
 
 
 def _pick_neighbourhood(

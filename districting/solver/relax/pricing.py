@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from districting.model.arrays import Floats, Ints
 from districting.solver.problem import Problem, raise_to
 from districting.solver.relax.knapsack import knapsack_bound, solve_knapsack
-from districting.solver.runtime.compiled import inner_kernel, kernel
+from districting.solver.runtime.compiled import allocating_inner_kernel, inner_kernel, kernel
 from districting.solver.tiles import TILE_SIZE, Tiles, squared_box_distances
 
 _OUT_OF_REACH = 1e100  # A reduced cost that no threshold meets, yet finite for the arithmetic.
@@ -108,7 +108,7 @@ def shortlist(
     return Columns(starts, slots[:end], costs[:end], weights[:end])
 
 
-@kernel
+@allocating_inner_kernel
 def _tile_maxima(prices: Floats) -> Floats:
     maxima = np.full(len(prices) // TILE_SIZE, -np.inf)
     for slot in range(len(prices)):

@@ -15,7 +15,7 @@ from districting.model.arrays import Floats
 from districting.solver.problem import Problem
 from districting.solver.relax.knapsack import share, solve_knapsack
 from districting.solver.relax.pricing import Columns
-from districting.solver.runtime.compiled import inner_kernel, kernel
+from districting.solver.runtime.compiled import allocating_inner_kernel, inner_kernel, kernel
 
 NEGLIGIBLE = 14.0  # Temperatures above θ at which y falls below one in a million.
 MEMORY = 12  # Pairs of moves and gradient changes that L-BFGS keeps; 5 to 20 is usual.
@@ -78,7 +78,7 @@ def activate(
     return total + k * theta, theta
 
 
-@kernel
+@allocating_inner_kernel
 def evaluate(
     problem: Problem, dual: Restricted, point: Floats, theta: float, gradient: Floats
 ) -> tuple[float, float]:

@@ -7,7 +7,7 @@ if it did, a district would creep along its neighbours' borders and give back th
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy  # Its `optimize` is slow to import, and loads on first use.
 from scipy.sparse import coo_array, eye_array, hstack
 
 from districting.model.arrays import Floats, Ints
@@ -56,7 +56,9 @@ def min_cost_flow(
     objective = np.concatenate(
         [costs + _SHORT_BORDER_COST / np.sqrt(widths), np.zeros(k), unmet, [0]]
     )
-    solution = linprog(objective, A_eq=matrix, b_eq=loads, bounds=bounds, method="highs-ds")
+    solution = scipy.optimize.linprog(
+        objective, A_eq=matrix, b_eq=loads, bounds=bounds, method="highs-ds"
+    )
     prices, people = solution.eqlin.marginals, solution.x[:count]
     used = [r for r in np.argsort(-prices[sources], kind="stable") if people[r] > 1e-9]
     return Flow({tuple(routes[r].tolist()): people[r] for r in used}, prices, solution.x[-1])

@@ -16,7 +16,7 @@ Wait = Callable[[Control], None]
 def ahead(work: Callable[[Control], object], stop: threading.Event | None) -> Iterator[Wait]:
     """Run `work` on another thread, if there is a core for it, and give a way to wait for it.
 
-    It only fills the stage cache. The later stage asks for the same work, and meets any error then.
+    It only fills a cache. The later stage asks for the same work, and meets any error then.
     """
     halt, awaited, done = Halt(stop.is_set if stop else bool), threading.Event(), 0.0
 

@@ -42,8 +42,13 @@ def strict_inner_kernel(function: Function) -> Function:
     return _compile_inner(function, fastmath=False)
 
 
+def allocating_inner_kernel(function: Function) -> Function:
+    """An inner kernel that makes arrays, and so counts references."""
+    return _compile_inner(function, fastmath=_FAST_MATH, _nrt=True)
+
+
 def _compile_inner(function: Function, **options: Any) -> Function:
-    options |= {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+    options = {"error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False} | options
     register: Any = register_jitable
     register(**options)(function)
     return function

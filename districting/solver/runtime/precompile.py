@@ -6,6 +6,7 @@ So plans repeat only if no process that draws them compiles, and all load in the
 """
 
 import contextlib
+import gc
 import inspect
 import logging
 import os
@@ -26,29 +27,47 @@ from districting.solver.runtime.threads import thread_count
 
 WarmUp = Callable[[], None]  # A module's function that calls some kernels on a toy problem.
 
-_POLL_SECONDS = 0.2
+_POLL_SECONDS = 0.1
 _loaded: set[WarmUp] = set()
-_load_lock = threading.Lock()
+_load_lock, _compile_lock = threading.Lock(), threading.Lock()
 
 
 def load_kernels(warm_ups: Sequence[WarmUp], control: Control) -> None:
     """Compile those that are not on disk yet, and load them all."""
     if _loaded.issuperset(warm_ups):
         return
-    if cache_root() and (missing := [w for w in warm_ups if not _marker(w).exists()]):
-        try:
-            _compile_in_subprocesses(missing, control)
-        except OSError as error:
-            logging.getLogger(__name__).warning(
-                "The solver could not be compiled in separate processes (%s). It is compiled in "
-                "this one, which takes longer, and this run's plan may differ from later ones.",
-                error,
-            )
+    try:
+        compile_kernels(warm_ups, control)
+    except OSError as error:
+        logging.getLogger(__name__).warning(
+            "The solver could not be compiled in separate processes (%s). It is compiled in "
+            "this one, which takes longer, and this run's plan may differ from later ones.",
+            error,
+        )
     with _load_lock:
         for warm_up in warm_ups:
             control.tick()
             warm_up()
             _loaded.add(warm_up)
+
+
+def compile_kernels(warm_ups: Sequence[WarmUp], control: Control) -> None:
+    """Put those on disk that are not there yet. One thread does so at a time, on all cores."""
+    missing = [w for w in warm_ups if not _marker(w).exists()] if cache_root() else []
+    while missing and not _all_compiled(missing, control):
+        if _compile_lock.acquire(timeout=_POLL_SECONDS):
+            try:
+                _compile_in_subprocesses(missing, control)
+            finally:
+                _compile_lock.release()
+
+
+def _all_compiled(warm_ups: list[WarmUp], control: Control) -> bool:
+    """Also reports how many are."""
+    done = sum(_marker(warm_up).exists() for warm_up in warm_ups)
+    control.tick()
+    control.report_compiling(done / len(warm_ups))
+    return done == len(warm_ups)
 
 
 def _marker(warm_up: WarmUp) -> Path:
@@ -71,10 +90,7 @@ def _compile_in_subprocesses(warm_ups: list[WarmUp], control: Control) -> None:
             workers.append(worker)
         while True:
             running = any(worker.poll() is None for worker in workers)
-            done = sum(_marker(warm_up).exists() for warm_up in warm_ups)
-            control.tick()
-            control.report_compiling(done / len(warm_ups))
-            if done == len(warm_ups):
+            if _all_compiled(warm_ups, control):
                 return
             if not running:
                 log.seek(0)
@@ -95,4 +111,5 @@ def _work(warm_ups: list[WarmUp]) -> None:
 
 
 if __name__ == "__main__":
+    gc.disable()  # Numba makes many objects, and this process is soon gone.
     _work([pkgutil.resolve_name(name) for name in sys.argv[1:]])
