@@ -60,8 +60,8 @@ def on_missed_splits(scores: Scores, parameters: Parameters) -> str | None:
     verb = "exists" if splits.lower_bound >= parameters.k else "was found"
     return (
         f"No plan with {parameters.k - 1:,} or fewer {splits.singular} splits {verb}; this one has "
-        f"{splits.total:,}. Groups in pieces, locks, --least-change and a narrow tolerance can "
-        "force more."
+        f"{splits.total:,}. Large units, groups in pieces, locks, --least-change and a narrow "
+        "tolerance can force more."
     )
 
 
