@@ -6,7 +6,8 @@ import pytest
 
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
-from districting.study.grid import Trial
+from districting.study.grid import Trial, expand, load_instances
+from districting.study.recipe import make_recipe
 from districting.study.rows import COLUMNS, encode, parameters_of
 from districting.study.store import open_store, read_trials
 
@@ -23,6 +24,14 @@ def test_version_2_is_still_read_and_still_resumes(saved_sweep, units):
     assert [row["version"] for row in rows] == [2, 2, 1, 2]
     assert all(Trial(units, parameters_of(row)).id == row["trial"] for row in rows)
     assert all(set(row) <= set(COLUMNS) for row in rows)
+
+
+@pytest.mark.parametrize("name", ["sweep-v1", "sweep-v2"])
+def test_a_stored_toml_file_still_asks_for_its_trials(saved_sweep, name):
+    folder = saved_sweep.parents[1] / name
+    recipe = make_recipe({}, folder / "sweep.toml")
+    trials = expand(load_instances(recipe.places, groups=recipe.grid.groups), recipe.grid)
+    assert {trial.id for trial in trials} == {row["trial"] for row in read_trials(folder)}
 
 
 def test_pandas_reads_the_file_as_it_is(saved_sweep):
