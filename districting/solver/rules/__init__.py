@@ -20,7 +20,7 @@ from districting.solver.runtime.precompile import load_kernels
 # weighs more there. It also weighs more with a wider ε, since the law allows a wide
 # tolerance in order to keep subdivisions whole.
 _SPLIT_WEIGHT, _SPLIT_WEIGHT_PER_DISTRICT, _NARROW_EPSILON = 0.07, 0.007, 0.005
-_WIDENING, _HEAVIEST_SPLIT = 0.6, 3.0
+_WIDENING, _HEAVIEST_SPLIT = 0.9, 4.5
 _LAST_SPLIT_WEIGHT = 0.065  # Added for a plan's only split: some states' law allows none.
 _FEWEST_SPLIT_WEIGHT = 2.0  # For each district: more than any change of layout gains.
 _CLUSTERS_FROM = 0.6  # The split weight from which a plan drawn by clusters is a good start.
@@ -34,7 +34,7 @@ _EXTRA_SPLIT_WEIGHT = 100.0  # For each split beyond k − 1.
 _FEW_DISTRICTS, _SEVERAL_CHAINS, _ONE_CHAIN = 20, (4,) * 3 + (2,) * 4 + (1,) * 6, (1,) * 22
 _FIRST_OF_TWO_STARTS, _LAST_SPLIT_CHAINS = (2,) * 4 + (1,) * 12, (2,) * 6
 # The runs allowed for finding each further cluster: under `few`, the more the dearer a split is.
-_SHORT_PATIENCE, _PATIENCE_PER_WEIGHT = 30, 50
+_SHORT_PATIENCE, _PATIENCE_PER_WEIGHT = 30, 40
 _PATIENCE_PER_DISTRICT, _LONGEST_PATIENCE = 18, 700
 
 
