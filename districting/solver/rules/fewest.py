@@ -18,6 +18,7 @@ from districting.solver.runtime.threads import parallel_random
 # The runs that make the clusters compact: a share of the patience, and some for each cluster.
 _COMPACTING_SHARE, _COMPACTING_RUNS = 0.4, 2
 _REDRAWS, _CUTS, _ROUNDS, _RETRIES = 8, 12, (1, 1, 1), 4  # To draw one cluster's districts.
+_PARTNERS = 4  # The neighbours that an unbalanced cluster may join. Each costs a split.
 _FIRST_IMBALANCE = 100.0  # Ranks those redraws, for a district's worth of people off the band.
 
 
@@ -57,18 +58,47 @@ def _pieces(region: Region) -> Ints:
 def _districts(
     evaluator: Evaluator, clusters: Clusters, rng: np.random.Generator, control: Control
 ) -> Ints:
-    """`clusters` labels the units."""
-    firsts = np.cumsum(clusters.sizes) - clusters.sizes
-    labels = firsts[clusters.labels]
-    for first, size in zip(firsts, clusters.sizes, strict=True):
-        if size > 1:
-            units, part, _ = restrict(evaluator.region, labels, np.arange(first, first + size))
-            allowance = group_count(part) + size - 1.0
-            own = _divide(Evaluator(part, evaluator.weights, allowance), rng, control)
-            if own is None:
-                return labels[:0]
-            labels[units] += own
-    return labels
+    """`clusters` labels the units. One whose units are too large to balance joins a neighbour."""
+    region, count = evaluator.region, len(clusters.sizes)
+    cluster_of = np.repeat(np.arange(count), clusters.sizes)  # By district.
+    labels = (np.cumsum(clusters.sizes) - clusters.sizes)[clusters.labels]
+
+    def divided(joined: list[int]) -> tuple[Ints | None, bool]:
+        """The plan with these clusters drawn as one, and whether they are balanced."""
+        districts = np.flatnonzero(np.isin(cluster_of, joined))
+        units, part, _ = restrict(region, labels, districts)
+        within = Evaluator(part, evaluator.weights, group_count(part) + len(districts) - 1.0)
+        if (own := _divide(within, rng, control)) is None:
+            return None, False
+        plan = labels.copy()
+        plan[units] = districts[own]
+        return plan, within.is_balanced(own)
+
+    unbalanced = set()
+    for cluster in np.flatnonzero(clusters.sizes > 1):
+        plan, balanced = divided([cluster])
+        labels = labels if plan is None else plan
+        if not balanced:
+            unbalanced.add(int(cluster))
+    while unbalanced:
+        for joined in _unions(region, cluster_of, labels, unbalanced.pop()):
+            plan, balanced = divided(joined)
+            if plan is not None and balanced:
+                labels, unbalanced = plan, unbalanced.difference(joined)
+                cluster_of[np.isin(cluster_of, joined)] = joined[0]
+                break
+        else:
+            break  # The plan will not be balanced, whatever becomes of the others.
+    return labels if len(np.unique(labels)) == region.problem.k else labels[:0]
+
+
+def _unions(region: Region, cluster_of: Ints, labels: Ints, cluster: int) -> list[list[int]]:
+    """The cluster with one neighbour, the smallest first, and then with several."""
+    (starts, heads), own = region.graph, cluster_of[labels]
+    beside = np.setdiff1d(own[heads[np.repeat(own == cluster, np.diff(starts))]], cluster)
+    beside = beside[np.argsort(np.bincount(cluster_of)[beside], kind="stable")][:_PARTNERS].tolist()
+    several = [beside[:count] for count in range(2, len(beside) + 1)]
+    return [[cluster, *others] for others in [[other] for other in beside] + several]
 
 
 def _divide(evaluator: Evaluator, rng: np.random.Generator, control: Control) -> Ints | None:
