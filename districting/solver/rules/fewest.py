@@ -75,11 +75,11 @@ def _districts(
         return plan, within.is_balanced(own)
 
     unbalanced = set()
-    for cluster in np.flatnonzero(clusters.sizes > 1):
+    for cluster in np.flatnonzero(clusters.sizes > 1).tolist():
         plan, balanced = divided([cluster])
         labels = labels if plan is None else plan
         if not balanced:
-            unbalanced.add(int(cluster))
+            unbalanced.add(cluster)
     while unbalanced:
         for joined in _unions(region, cluster_of, labels, unbalanced.pop()):
             plan, balanced = divided(joined)
