@@ -90,11 +90,14 @@ def test_any_subset_of_the_moves_keeps_districts_whole_and_costs_their_sum(block
     rates = rates_at(arrays, labels)
     units, costs = _independent_moves(arrays, rates, EVERYWHERE, labels, 0, 1, rng)
     assert set(labels[units]) == {0, 1}
+    # Here `move_cost` runs as Python, whose last digit can differ from the machine code's.
+    alone = [move_cost(arrays, rates, labels, unit, 1 - labels[unit]) for unit in units]
+    assert costs == pytest.approx(alone, rel=0, abs=1e-15)
     for _ in range(10):
         moved = labels.copy()
         for move in np.flatnonzero(rng.random(len(units)) < 0.7):
             unit, target = units[move], 1 - labels[units[move]]
-            assert move_cost(arrays, rates, moved, unit, target) == costs[move]
+            assert move_cost(arrays, rates, moved, unit, target) == alone[move]
             moved[unit] = target
         assert are_whole(blocks, moved)
 

@@ -196,10 +196,11 @@ class Visit:
         """Wait until each colour covers at least so many of the map's pixels."""
 
         def all_there() -> bool:
+            # Each time, since the canvas is replaced when the map is fitted to the window.
+            self.canvas(name).evaluate("canvas => canvas.scrollIntoViewIfNeeded()")
             pixels = self.pixels(name)
             return all(count_of(colour, pixels) >= least for colour in colours)
 
-        self.canvas(name).scroll_into_view_if_needed()
         until(all_there, f"the map to show {colours}")
 
 
