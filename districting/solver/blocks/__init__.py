@@ -9,7 +9,7 @@ import numpy as np
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.blocks.annealing import anneal, place_empty_blocks
-from districting.solver.blocks.cycles import count_splits, without_a_piece
+from districting.solver.blocks.cycles import count_splits, same_pieces, without_a_piece
 from districting.solver.blocks.moves import Blocks, compactness_cost, excess, loads_of
 from districting.solver.blocks.openings import permit, split_costs
 from districting.solver.blocks.settling import polish, settle
@@ -19,6 +19,7 @@ _ATTEMPTS = 8
 _SPARING_ATTEMPTS = 4  # After these, districts that are out of balance may split any group.
 _HOPELESS = 20  # With so many districts still out of balance, the units are too large.
 _FAILED_REMOVALS = 6  # Pieces that could not be done without, before the splits are let stand.
+_DETOURS = 2  # Each can take as many failed removals again.
 
 
 def balance(blocks: Blocks, labels: Ints, seed: int, control: Control, *, strict: bool) -> Ints:
@@ -68,19 +69,29 @@ def _permitted(blocks: Blocks, labels: Ints, attempt: int) -> Bools:
     return permitted
 
 
-def _remove_splits(blocks: Blocks, plan: Ints, rng: np.random.Generator, control: Control) -> Ints:
+def _remove_splits(
+    blocks: Blocks, plan: Ints, rng: np.random.Generator, control: Control, detours: int = _DETOURS
+) -> Ints:
+    """Where no piece can go, a plan with as many splits, but other ones, may have one that can."""
     failures = 0
     while (splits := count_splits(blocks, plan)) >= blocks.problem.k:
         if _misses(blocks, plan).any():
             break
+        others = []
         for fewer in islice(without_a_piece(blocks, plan), failures, _FAILED_REMOVALS):
             trial = _balance(blocks, fewer, 2, rng, control)
-            if not _misses(blocks, trial).any() and count_splits(blocks, trial) < splits:
-                plan = trial
-                break
+            if not _misses(blocks, trial).any():
+                if count_splits(blocks, trial) < splits:
+                    plan = trial
+                    break
+                if count_splits(blocks, trial) == splits and not same_pieces(blocks, trial, plan):
+                    others.append(trial)
             failures += 1
         else:
-            break
+            if not others or not detours:
+                break
+            other = _remove_splits(blocks, others[0], rng, control, detours - 1)
+            return other if count_splits(blocks, other) < splits else plan
     return plan
 
 
