@@ -75,9 +75,9 @@ def tiger_counts(path: Path, state: State, progress: OnProgress | None) -> pd.Da
     blocks = _by_id(rows.rename(columns=_TIGER_COLUMNS).assign(row=np.arange(len(rows))))
     if "population" not in blocks:  # The first edition has no POP20.
         population = redistricting_counts(state, progress).population
-        if not population.index.equals(blocks.index):
+        if list(population.index) != list(blocks.index):  # In pandas 2 their dtypes differ.
             raise _damaged(path, "it has no POP20, and other blocks than the P.L. 94-171 counts")
-        blocks["population"] = population
+        blocks["population"] = population.to_numpy()
     return blocks
 
 
