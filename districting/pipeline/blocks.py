@@ -12,7 +12,7 @@ from districting.model.arrays import Bools, Floats, Ints
 from districting.model.grouping import Grouping
 from districting.model.parameters import Parameters
 from districting.model.units import Units
-from districting.pipeline.coarse import Coarse, coarser, neighbour_pairs
+from districting.pipeline.coarse import Coarse, neighbour_pairs
 from districting.pipeline.problem import pose
 from districting.scores.sums import by_district
 from districting.solver.blocks import balance
@@ -23,8 +23,6 @@ from districting.solver.graph import Graph, graph_from
 from districting.solver.problem import Problem
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.precompile import load_kernels
-
-__all__ = ["Coarse", "balance_borders", "coarser", "needs_balancing"]
 
 # The weight on Polsby-Popper, with no `smooth` and with 1. Without any, borders would be ragged.
 _LEAST_SHAPE, _MOST_SHAPE = 0.2, 0.6

@@ -11,7 +11,7 @@ from districting.model.grouping import Grouping
 from districting.model.stages import BeforeRules
 from districting.model.start import Start
 from districting.pipeline import blocks, rules, starting
-from districting.pipeline.coarse import Coarse
+from districting.pipeline.coarse import Coarse, coarser
 from districting.pipeline.evaluate import centres_and_objective
 from districting.pipeline.problem import instance_for, require_drawable
 from districting.pipeline.run import Run, stage
@@ -36,7 +36,7 @@ def coarsen(run: Run) -> Run:
     if not run.from_scratch:
         return run
     began = time.perf_counter()
-    coarse = blocks.coarser(run.units, run.parameters, run.kept_whole)
+    coarse = coarser(run.units, run.parameters, run.kept_whole)
     require_drawable(coarse.units, run.parameters.k)
     if coarse.parents is None:
         return replace(run, coarsened=coarse)
@@ -131,7 +131,7 @@ def apply_rules(run: Run, control: Control) -> Run:
 def _coarser_along_borders(run: Run, labels: Ints, start: Start) -> Coarse:
     """Larger units, where called for, that cut across no district, old or new, and no lock."""
     cuts = [Grouping("", cut, (), (), "", "") for cut in (labels, start.home, start.locks)]
-    return blocks.coarser(run.units, run.parameters, (*run.kept_whole, *cuts))
+    return coarser(run.units, run.parameters, (*run.kept_whole, *cuts))
 
 
 def _needs_equalising(run: Run) -> bool:

@@ -120,6 +120,11 @@ def violation(loads: Floats, lower: float, upper: float) -> float:
     return total
 
 
+def people_off_band(loads: Floats, lower: float, upper: float) -> Floats:
+    """As `violation`, for each load."""
+    return np.maximum(0.0, np.maximum(lower - loads, loads - upper))
+
+
 def diameter(problem: Problem) -> float:
     """No two units are further apart."""
     return math.dist(problem.points.min(axis=0), problem.points.max(axis=0))

@@ -6,7 +6,8 @@ import pytest
 from districting import NoPlanError, load, solve
 from districting.data.groupings import find_groupings
 from districting.model.parameters import Parameters
-from districting.pipeline.blocks import balance_borders, coarser
+from districting.pipeline.blocks import balance_borders
+from districting.pipeline.coarse import coarser
 from districting.solver.runtime.control import Control
 from tests.blocks.block_maps import (
     are_whole,

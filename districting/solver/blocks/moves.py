@@ -12,7 +12,14 @@ import numpy as np
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.centres import best_centres
 from districting.solver.graph import Graph
-from districting.solver.problem import Problem, district_loads, plan_cost, power, squared_distance
+from districting.solver.problem import (
+    Problem,
+    district_loads,
+    people_off_band,
+    plan_cost,
+    power,
+    squared_distance,
+)
 from districting.solver.runtime.compiled import strict_inner_kernel
 
 # Moving a whole district's people from home costs this many districts' share of the objective.
@@ -60,8 +67,7 @@ def loads_of(problem: Problem, labels: Ints) -> Floats:
 
 
 def excess(problem: Problem, loads: Floats) -> Floats:
-    """The people by which each load misses the band."""
-    return np.maximum(0.0, np.maximum(problem.lower - loads, loads - problem.upper))
+    return people_off_band(loads, problem.lower, problem.upper)
 
 
 def cut_edges(blocks: Blocks, labels: Ints) -> tuple[Ints, Ints]:

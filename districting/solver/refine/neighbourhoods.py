@@ -7,7 +7,7 @@ import numpy as np
 
 from districting.model.arrays import Bools, Floats, Ints
 from districting.solver.graph import subgraph
-from districting.solver.problem import EMPTY_WEIGHT, arc_costs, district_loads
+from districting.solver.problem import EMPTY_WEIGHT, arc_costs, district_loads, people_off_band
 from districting.solver.refine.descent import Descent
 from districting.solver.refine.location_allocation import MAX_ROUNDS
 from districting.solver.refine.solution import Instance, Solution
@@ -106,7 +106,7 @@ def _needs(instance: Instance, solution: Solution) -> Floats:
     problem, labels = instance.problem, solution.labels
     if solution.excess > 0:
         loads = district_loads(problem.population, labels, problem.k)
-        return np.maximum(0, np.maximum(problem.lower - loads, loads - problem.upper))
+        return people_off_band(loads, problem.lower, problem.upper)
     offsets = np.abs(problem.points - problem.points[solution.centres[labels]]).sum(axis=1)
     return district_loads(problem.population * offsets, labels, problem.k) + EMPTY_WEIGHT
 

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from districting.model.arrays import Bools, Floats, Ints
+from districting.solver.problem import people_off_band
 
 # Both are small, so that they choose among plans that move about as many people.
 UNIT_COST = 0.02  # Keeps empty units at home.
@@ -51,8 +52,7 @@ class RepairProblem(NamedTuple):
 
     def excess(self, labels: Ints) -> Floats:
         """(k,) the people by which each district misses the band."""
-        loads = self.loads(labels)
-        return np.maximum(0, np.maximum(self.lower - loads, loads - self.upper))
+        return people_off_band(self.loads(labels), self.lower, self.upper)
 
     def moved(self, labels: Ints) -> float:
         return float(self.population[(labels != self.home) & (self.home >= 0)].sum())
