@@ -12,6 +12,7 @@ from districting.model.units import Units
 
 # A block's ID begins with its block group's, which begins with its tract's and its county's.
 ID_DIGITS = {"county": 5, "tract": 11, "block-group": 12, "block": 15}
+FIRST_TRACT = 100
 _LEVEL_BY_DIGITS = {digits: level for level, digits in ID_DIGITS.items()}
 
 
@@ -22,11 +23,15 @@ def level_of(units: Units) -> str | None:
     if units.counties is None or not units.ids[0].startswith(units.counties[0]):
         return None
     level = _LEVEL_BY_DIGITS.get(len(units.ids[0]))
-    # A precinct's ID has a tract's length. It may have letters, and its file says VTD.
+    # A precinct's ID has a tract's length. It may have letters or a lower number than the first
+    # tract, 0001.00, and its file may say VTD.
     if level == "tract":
         columns = (*units.attributes, *units.extras)
         has_vtd_column = any(re.fullmatch(r"vtd(st|i)?\d*", str(name).lower()) for name in columns)
-        return "precinct" if has_vtd_column or not np.char.isdecimal(units.ids).all() else level
+        if has_vtd_column or not np.char.isdecimal(units.ids).all():
+            return "precinct"
+        numbers = units.ids.astype(np.int64) % 10**6
+        return "precinct" if ((numbers > 0) & (numbers < FIRST_TRACT)).any() else level
     return level
 
 
