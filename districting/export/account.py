@@ -26,7 +26,7 @@ from districting.model.start import Start
 from districting.model.units import Units
 from districting.scores.contiguity import links_in_words
 from districting.scores.majorities import MajorityChange, changes_since, main_changes
-from districting.scores.shares import ShareCount, count_share
+from districting.scores.shares import COST_OF_AIM, ShareCount, count_share
 
 Standing = Literal["valid", "not valid", "not judged"]
 
@@ -170,6 +170,12 @@ class Account:
             for each in main_changes(self.majority_changes)
         ]
         return tuple(caveats)
+
+    @property
+    def disclosures(self) -> set[str]:
+        """The main caveats that tell of the drawing's aims, and of no fault or doubt."""
+        costs = [each for each in self.origin.caveats if each.startswith(COST_OF_AIM)]
+        return {self.origin.steering, *(count.sentence for count in self.shares), *costs}
 
     @cached_property
     def shares(self) -> list[ShareCount]:

@@ -10,7 +10,7 @@ from districting.model.phrases import counted
 from districting.model.progress import OnProgress, Progress
 from districting.pipeline.evaluate import check
 from districting.pipeline.run import Run
-from districting.scores.shares import count_share, require_possible
+from districting.scores.shares import COST_OF_AIM, count_share, require_possible
 
 
 def require_reachable(run: Run) -> None:
@@ -30,6 +30,11 @@ def _with_stages_of(run: Run) -> OnProgress | None:
     )
 
 
+def _is_same_plan(run: Run, other: Run) -> bool:
+    """However their districts are numbered."""
+    return len(np.unique(np.c_[run.labels, other.labels], axis=0)) == run.parameters.k
+
+
 def with_cost_of_aim(run: Run, request: Run, search: Callable[[Run], Run]) -> Run:
     """With a note that sets the plan beside the one that `request` gives without its shares."""
     if not run.parameters.share or run.trial or not run.is_valid:
@@ -45,6 +50,9 @@ def with_cost_of_aim(run: Run, request: Run, search: Callable[[Run], Run]) -> Ru
         return run
     if not free.is_valid:
         return run
+    if _is_same_plan(run, free):
+        note = f"{COST_OF_AIM} nothing. The same plan is drawn without it."
+        return replace(run, timings=free.timings, cost_of_aim=note)
     aimed, plain = (
         check(replace(each, progress=None, groupings=request.groupings)) for each in (run, free)
     )
@@ -68,5 +76,5 @@ def with_cost_of_aim(run: Run, request: Run, search: Callable[[Run], Run]) -> Ru
     without = " and ".join(
         f"{counted(c.count, 'district')} with {c.share.condition}" for c in counts
     )
-    note = f"What the aim cost: {', '.join(costs)}. The plan drawn without it has {without}."
+    note = f"{COST_OF_AIM} {', '.join(costs)}. The plan drawn without it has {without}."
     return replace(run, timings=free.timings, cost_of_aim=note)

@@ -15,6 +15,8 @@ from districting.scores.sums import by_district
 
 # Sums of floats must never make a possible aim look impossible.
 SLACK = 1e-9
+# The start of the caveat that compares a plan with the one drawn without its shares.
+COST_OF_AIM = "What the aim cost:"
 
 
 @dataclass(frozen=True, eq=False)

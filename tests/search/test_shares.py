@@ -39,6 +39,12 @@ def test_a_share_is_met_and_the_result_says_what_it_cost(frame, aimed):
     assert "steered the drawing" in caveats and "What the aim cost" in caveats and " km " in caveats
 
 
+def test_a_share_that_every_plan_meets_costs_nothing_and_warns_of_nothing(frame):
+    account = solve(frame, 5, epsilon=0.05, share="group / (group + other) >= 0 in 1").account
+    assert any("cost: nothing" in each for each in account.main_caveats)
+    assert set(account.main_caveats) <= account.disclosures
+
+
 def test_without_a_share_other_columns_change_no_plan(frame):
     units, options = load(frame), {"epsilon": 0.05, "smooth": 0.5, "mean_deviation": 0.02}
     shuffled = replace(units, extras=units.extras.sample(frac=1, random_state=0, ignore_index=True))

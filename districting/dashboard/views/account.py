@@ -34,7 +34,9 @@ def show_caveats(account: Account, *, told: Account | None = None, prefix: str =
     verdicts = [] if account.validity.valid else [account.verdict]
     warnings = [each for each in account.warnings if told is None or each not in told.warnings]
     for sentence in (*verdicts, *account.main_caveats, *warnings):
-        st.caption(f":orange[:material/warning:] {prefix}{message(sentence)}")
+        is_neutral = sentence in account.disclosures
+        icon = ":material/info:" if is_neutral else ":orange[:material/warning:]"
+        st.caption(f"{icon} {prefix}{message(sentence)}")
 
 
 def show_notes(account: Account) -> None:
