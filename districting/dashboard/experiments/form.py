@@ -75,7 +75,8 @@ def show_form(units: Units) -> None:
         elif len(grid) > MAX_TRIALS:
             st.caption(f"The page runs up to {MAX_TRIALS} trials. `districting sweep` runs more.")
         else:
-            st.caption(f"Every combination, with k = {request.parameters.k} and no rules.")
+            k = request.parameters.k
+            st.caption(f"Every combination, with k = {k} and no rules or criteria.")
 
 
 def show_progress(experiment: running.Experiment) -> None:

@@ -24,7 +24,7 @@ def show() -> None:
     top, loading = st.container(), st.container()
     with loading:
         units = progress.current_units()
-    with top, show_heading(units):
+    with top, show_heading(units, criteria=False):
         mode = st.segmented_control(
             "Sweep",
             (RUN, OPEN),

@@ -10,8 +10,8 @@ from districting.model.phrases import counted, people
 from districting.model.units import Units
 
 
-def show_heading(units: Units | None) -> DeltaGenerator:
-    """Returns the place for the page's buttons, at the right of the line."""
+def show_heading(units: Units | None, *, criteria: bool = True) -> DeltaGenerator:
+    """With the `criteria`, on a page that follows them. Returns the place for its buttons."""
     source = session.request().source
     with st.container(horizontal=True, vertical_alignment="center", key="title"):
         with st.container(gap=None, width="stretch"):
@@ -27,7 +27,8 @@ def show_heading(units: Units | None) -> DeltaGenerator:
         tools = st.container(
             horizontal=True, vertical_alignment="center", width="content", gap="xsmall"
         )
-    show_chips()
+    if criteria:
+        show_chips()
     for problem in session.tab().link_problems:
         st.warning(message(problem), icon=":material/link_off:")
     return tools

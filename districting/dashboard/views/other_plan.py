@@ -46,7 +46,8 @@ def choose_kind() -> str:
         name: label for name, label in KINDS.items() if request.source.state or name != "enacted"
     }
     is_plain = not (request.parameters.has_rules or request.parameters.has_requirements)
-    kind = chosen_view("against", offered, "kmeans" if is_plain else "plain")
+    usual = "enacted" if presets.chamber_of(request) else "kmeans" if is_plain else "plain"
+    kind = chosen_view("against", offered, usual)
     st.markdown(":gray[Compare with]")
     view_buttons("Compare with", "against", offered, kind, wrap=True)
     return kind
