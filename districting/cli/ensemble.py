@@ -1,6 +1,6 @@
 """`districting ensemble`."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,6 +24,7 @@ from districting.cli.workers import Where
 from districting.data.census.states import USUAL_EPSILON
 from districting.ensembles.design import DEFAULT_CHAINS, DEFAULT_PLANS, Sampler, refusal
 from districting.model.errors import Cancelled, InputError
+from districting.model.file_names import clean_title
 from districting.model.parameters import Splits
 
 if TYPE_CHECKING:
@@ -105,6 +106,10 @@ def ensemble(
     out: Annotated[
         Path | None, Option(metavar="DIR", help="The folder for the plans, report and scores.")
     ] = None,
+    packet: Annotated[
+        str | None,
+        Option(metavar="TITLE", help="Also save the placed plan's packet, with the verdict."),
+    ] = None,
     where: Where,
     quiet: Quiet = False,
 ) -> None:
@@ -117,10 +122,17 @@ def ensemble(
     if plan is not None and enacted:
         raise InputError("Give one plan to place: --plan FILE or --enacted.")
     require_enacted_for(congress, enacted=enacted)
+    if packet is not None and (out is None or not (plan or enacted)):
+        raise InputError("--packet needs --out DIR, and a plan to place: --plan FILE or --enacted.")
+    title = clean_title(packet or "")
 
     from districting.data import enacted_plan
     from districting.ensembles import running
+    from districting.ensembles.report import save_packet
+    from districting.ensembles.store import PACKET
+    from districting.export.folder import user_path
     from districting.pipeline.origins import read_given
+    from districting.pipeline.scoring import score_given
 
     which, units = which_plan(rules.chamber, congress), source.load(quiet=quiet)
     settings = rules.on(units) | given_options(sampling)
@@ -146,6 +158,10 @@ def ensemble(
     say(
         f"\nThe report is {out / 'report.html'}" if out else "\nAdd --out DIR for charts and plans."
     )
+    if packet is not None and out and given and sample.placement:
+        scored = score_given(units, replace(sample.parameters, splits="any"), given)
+        save_packet(scored.titled(title), sample.placement, user_path(out))
+        say(f"The packet is {out / PACKET}")
 
 
 def _show(sample: "Ensemble") -> None:

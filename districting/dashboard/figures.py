@@ -2,10 +2,9 @@
 
 import pandas as pd
 
-from districting.dashboard.text import percent
 from districting.export.figures import MAIN_MINORITIES, figures_of
 from districting.export.result import Result
-from districting.model.phrases import kilometres, people, share
+from districting.model.phrases import kilometres, people, share, signed
 
 Figures = dict[str, str | None]
 
@@ -28,7 +27,7 @@ def district_figures(result: Result, district: int) -> Figures:
     row, groups = result.scores.by_district.iloc[district], result.representation.minorities
     return {
         "Population": people(row.POPULATION),
-        "Deviation": percent(row.DEVIATION, signed=True),
+        "Deviation": signed(row.DEVIATION),
         "Mean distance": kilometres(row.MEAN_KM),
         "Roundness": _written(row.get("POLSBY"), ".3f"),
         "Reock": _written(row.get("REOCK"), ".3f"),

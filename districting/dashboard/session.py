@@ -14,6 +14,7 @@ from districting.dashboard.maps.picture import Panel
 from districting.dashboard.maps.playing import Playing
 from districting.dashboard.request import Request, Source
 from districting.dashboard.tradeoff import Option
+from districting.ensembles.sample import Ensemble
 from districting.export.result import Result
 from districting.model.bundled import bundled_path
 from districting.model.parameters import Parameters
@@ -31,6 +32,7 @@ class Tab:
         link_problems: What was wrong with the link that opened the tab.
         shown, before: The last finished plan on the map, and that of the setting before it.
         options: The plans of the Trade-off page, or why a request has none.
+        sampled: The last ensemble on the Compare page, and the request that it is for.
         block_lists: The places whose block equivalency file was asked for.
         uploads: By purpose, the IDs of the uploaded files that the visitor has been given.
         answers: For an uploaded plan, the columns that were chosen.
@@ -52,6 +54,7 @@ class Tab:
     shown: Result | None = None
     before: Result | None = None
     options: LruCache[Request, Option | str] = field(default_factory=lambda: LruCache(KEPT_OPTIONS))
+    sampled: tuple[Request, Ensemble] | None = None
     block_lists: set[Source] = field(default_factory=set)
     uploads: dict[str, list[str]] = field(default_factory=dict)
     answers: dict[Path, dict[str, Any]] = field(default_factory=dict)

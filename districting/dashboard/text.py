@@ -130,10 +130,6 @@ def plain(text: object) -> str:
     return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", split).replace("\n", "  \n")
 
 
-def percent(fraction: float, *, signed: bool = False) -> str:
-    return f"{100 * fraction:{'+' if signed else ''}.2f}%".replace("-", "−")
-
-
 def stopwatch(seconds: float) -> str:
     minutes, rest = divmod(int(seconds), 60)
     return f"{minutes} min {rest} s" if minutes else f"{rest} s"

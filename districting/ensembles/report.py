@@ -1,27 +1,33 @@
 """An ensemble's findings as HTML, and its report.html and scores.csv."""
 
-from functools import cache
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
-import districting.export.report
 from districting.ensembles.charts import PLAN, SAMPLE, charts_of
 from districting.ensembles.placement import MEANING, TAIL, Placement, figures_table
 from districting.ensembles.sample import Ensemble
-from districting.ensembles.store import KEPT, REPORT, SCORES
+from districting.ensembles.store import KEPT, PACKET, REPORT, SCORES
 from districting.ensembles.summary import Summary
+from districting.export.contents import export_bytes
 from districting.export.csv_text import csv_bytes
 from districting.export.folder import explained, replace_files
+from districting.export.report.page import template
+from districting.export.report.sections import Section
 from districting.export.report.settings import data_in_words
+from districting.export.result import Result
 from districting.model.version import __version__
 
 
 def findings_html(summary: Summary, placement: Placement | None = None) -> Markup:
     """The verdict, the charts and what they mean, with their own styles, for any page."""
     return Markup(_render("findings.html", summary, placement))
+
+
+def findings_section(placement: Placement) -> Section:
+    """For the placed plan's packet."""
+    return Section("Among random plans", html=findings_html(placement.summary, placement))
 
 
 def report_page(summary: Summary, placement: Placement | None = None) -> str:
@@ -41,6 +47,13 @@ def save_report(sample: Ensemble, folder: Path) -> None:
         unfinished.replace(folder / SCORES)
 
 
+def save_packet(result: Result, placement: Placement, folder: Path) -> None:
+    votes = (election := placement.summary.scorer.election) and election.as_option
+    page = export_bytes(result, "report.html", votes=votes, sections=[findings_section(placement)])
+    with explained(folder, KEPT):
+        replace_files(folder, {PACKET: page}, ())
+
+
 def _render(name: str, summary: Summary, placement: Placement | None) -> str:
     values: dict[str, Any] = {
         "summary": summary,
@@ -53,13 +66,4 @@ def _render(name: str, summary: Summary, placement: Placement | None) -> str:
         "colours": {"sample": SAMPLE, "plan": PLAN},
         "software": __version__,
     }
-    return _environment().get_template(name).render(values)
-
-
-@cache
-def _environment() -> Environment:
-    folders = [str(Path(__file__).parent), *districting.export.report.__path__]  # Its head and CSS.
-    options: dict[str, Any] = {"trim_blocks": True, "lstrip_blocks": True}
-    return Environment(
-        loader=FileSystemLoader(folders), autoescape=True, undefined=StrictUndefined, **options
-    )
+    return template(name, Path(__file__).parent).render(values)

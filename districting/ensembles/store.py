@@ -27,7 +27,7 @@ from districting.study.grid import group_digests
 from districting.study.store import exclusive
 
 ENSEMBLE = JsonFormat("ensemble", 1)
-FILE_NAME, REPORT, SCORES = "ensemble.json", "report.html", "scores.csv"
+FILE_NAME, REPORT, SCORES, PACKET = "ensemble.json", "report.html", "scores.csv", "packet.html"
 KEPT = "The plans saved so far are kept."
 _HEAD = struct.Struct("<II")  # The length and the CRC-32 of the deflated labels that follow.
 _INDEXED = 32  # Only every so many plans have their offset in memory.

@@ -31,6 +31,12 @@ def percent(fraction: float, *, beside: float | None = None) -> str:
     return f"{fraction:z.{decimals}%}"
 
 
+def signed(value: float, form: str = ".2%") -> str:
+    """With a true minus sign, and with no sign on what rounds to zero."""
+    text = format(abs(value), form)
+    return text if not text.strip("0.%") else f"{'+' if value > 0 else '−'}{text}"
+
+
 def share(fraction: float, *, beside: float = 0.5) -> str:
     """One decimal, or as many as keep it from reading as all, or as the threshold `beside` it."""
     if math.isnan(fraction):

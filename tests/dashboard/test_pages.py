@@ -9,6 +9,7 @@ import shapely
 from streamlit.testing.v1 import AppTest
 
 from districting.dashboard import runs, server, session, visitors
+from districting.dashboard.ensemble import sampling
 from districting.dashboard.request import Request, Source, Upload, state_source
 from districting.model.errors import InputError
 from districting.model.parameters import Parameters
@@ -123,6 +124,15 @@ def test_plans_with_different_numbers_of_districts_have_no_winner(precincts):
     assert "A has 3 districts and B has 2" in page.text and "Better" not in page.text
 
 
+def test_an_ensemble_is_kept_for_the_report_until_a_setting_changes(precincts, monkeypatch):
+    page = Page(precincts, Parameters(2), "compare", against="ensemble", plans="1000")
+    monkeypatch.setattr(session, "tab", lambda: page.tab)
+    assert len(sampling.last_sample()) == 1000
+    page.app.switch_page(session.page_path("map"))
+    page.set("number_input", "Number of districts", 3)
+    assert sampling.last_sample() is None
+
+
 @pytest.fixture
 def census(monkeypatch, census_url):
     monkeypatch.setenv("DISTRICTING_CENSUS_URL", census_url)
@@ -135,7 +145,7 @@ def test_a_senate_is_compared_with_the_enacted_senate(monkeypatch):
 
     monkeypatch.setattr(runs, "enacted_plan", missing)
     senate = Parameters(21, epsilon=0.1, method="kmeans")
-    page = Page(state_source("DE", "census2020"), senate, "compare", against="enacted")
+    page = Page(state_source("DE", "census2020"), senate, "compare")
     assert "The enacted state senate" in page.text and "No file of the senate." in page.text
 
 

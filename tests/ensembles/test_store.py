@@ -109,13 +109,16 @@ def test_a_killed_run_resumes_on_dask_to_the_same_sample(run):
 def test_the_command_places_a_plan_and_explains_a_refusal(run):
     base = "ensemble --sample new-york-8 --plans 24"
     ensemble(load(sample="new-york-8"), 3, plans=1).assignment(0).to_csv("mine.csv")
-    done = run(base, "--plan mine.csv --out out")
+    done = run(base, "--plan mine.csv --out out --packet Proposal")
     assert (
         done.status == 0 and "The plan in mine.csv. Valid" in done.out and "No verdict" in done.out
     )
     assert len(pd.read_csv("out/scores.csv")) == 24 and "<svg" in Path("out/report.html").read_text(
         "utf-8"
     )
+    packet = Path("out/packet.html").read_text("utf-8")
+    assert "<h1>Proposal" in packet and "District 3" in packet and "No verdict" in packet
+    assert "needs --out" in run(base, "--packet Proposal").err
     for flags in ("--smooth 0.5", "--lock=mine.csv", "--seats 1x1,1x2", "--within mine.csv"):
         done = run(base, flags)
         assert done.status == 2 and "An ensemble cannot follow" in done.err

@@ -12,12 +12,12 @@ from districting.dashboard import runs, session
 from districting.dashboard.editing.editor import Editor, History, Step
 from districting.dashboard.editing.scene import colours_of
 from districting.dashboard.jobs import JobPool
-from districting.dashboard.text import percent, plain
+from districting.dashboard.text import plain
 from districting.dashboard.views import account as account_view
 from districting.dashboard.views import progress
 from districting.export.account import Account
 from districting.export.palette import Theme, css
-from districting.model.phrases import in_natural_order, people
+from districting.model.phrases import in_natural_order, people, signed
 from districting.model.progress import OnProgress
 from districting.model.work import Work
 from districting.pipeline.editing import repair_work
@@ -111,7 +111,7 @@ def show_districts(history: History, theme: Theme) -> None:
         outside &= np.ptp(loads / seats) > parameters.max_range
     colours, rows = colours_of(history), []
     for d in sorted(map(work.names.index, in_natural_order(work.names)), key=lambda d: ~outside[d]):
-        deviation = percent(loads[d] / ideals[d] - 1, signed=True)
+        deviation = signed(loads[d] / ideals[d] - 1)
         if parameters.max_range is not None:
             deviation = f"{round(loads[d] - ideals[d]):+,}".replace("-", "−")
         lock = " <small>locked</small>" if d in work.start.locked_districts else ""

@@ -24,7 +24,6 @@ from districting.ensembles.placement import Placement
 from districting.ensembles.report import findings_html, report_page
 from districting.ensembles.sample import Ensemble, read_for_placing
 from districting.export.csv_text import csv_bytes
-from districting.export.report.sections import Section
 from districting.export.result import Result
 from districting.model.arrays import Ints
 from districting.model.elections import Election
@@ -70,6 +69,7 @@ def show(units: Units) -> None:
             sampling.pool.release(session.holder(sampling.PURPOSE))
             st.error(message(error))
             return
+        session.tab().sampled = sampling.subject(request), sample
         placed = _if_comparable(placed, sample)
         totals.offer_downloads()
         _follow(sample, job, placed)
@@ -204,12 +204,8 @@ def _offer_files(sample: Ensemble, placed: Result | None) -> None:
     def scores() -> bytes:
         return csv_bytes(sample.scores.round(6))
 
-    def sections() -> list[Section]:
-        placement = sample.place(placed)
-        return [Section("Among random plans", html=findings_html(placement.summary, placement))]
-
     if placed is not None:
-        downloads.show_report_button(placed, None, sections=sections)
+        downloads.show_report_button(placed, None)
     _download("Findings", report, "ensemble-report.html", "text/html", key="ensemble-report")
     _download("Scores", scores, "ensemble-scores.csv", "text/csv", key="ensemble-scores")
 

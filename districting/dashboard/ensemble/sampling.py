@@ -5,7 +5,7 @@ from collections.abc import Hashable
 
 from districting.dashboard import runs, session
 from districting.dashboard.jobs import Job, JobPool
-from districting.dashboard.request import Source
+from districting.dashboard.request import Request, Source
 from districting.ensembles.design import Design
 from districting.ensembles.drawing import Drawing, require_samplable
 from districting.ensembles.measures import scorer_for
@@ -26,6 +26,17 @@ KEPT_STORES, KEPT_SAMPLES = 8, 4
 pool: JobPool[bool] = JobPool(None, session.is_open, at_once=1)
 _stores: LruCache[Hashable, Store] = LruCache(KEPT_STORES)
 _samples: LruCache[Hashable, Ensemble] = LruCache(KEPT_SAMPLES)
+
+
+def subject(request: Request) -> Request:
+    """The same for all of a request's options."""
+    return Request(request.source, request.parameters.for_one_plan())
+
+
+def last_sample() -> Ensemble | None:
+    """The one that this tab has looked at, unless the place or a setting has changed since."""
+    sampled = session.tab().sampled
+    return sampled[1] if sampled and sampled[0] == subject(session.request()) else None
 
 
 def sample(

@@ -1,12 +1,14 @@
 """The export buttons. Each file is built only when its button is clicked."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import streamlit as st
 
 from districting.dashboard import runs, session
+from districting.dashboard.ensemble.sampling import last_sample
 from districting.dashboard.maps.drawing import drawing_of
 from districting.dashboard.maps.picture import picture_of
 from districting.dashboard.text import message, plain
@@ -14,18 +16,18 @@ from districting.dashboard.views import progress
 from districting.dashboard.views.totals import chosen_totals, chosen_votes
 from districting.dashboard.views.uploads import uploader
 from districting.dashboard.views.widgets import controlled
+from districting.ensembles.sample import Ensemble
 from districting.export.account import Account
 from districting.export.catalogue import EXPORTS
 from districting.export.contents import export_bytes
 from districting.export.contrast import Contrast
 from districting.export.equivalency import has_census_ids, has_listed_blocks
+from districting.export.report.sections import Section
 from districting.export.result import Result
 from districting.model.arrays import Ints
+from districting.model.errors import InputError
 from districting.model.file_names import LONGEST_TITLE
 from districting.pipeline.saving import usual_contrast
-
-if TYPE_CHECKING:
-    from districting.export.report.sections import Section
 
 SHAPEFILE, REPORT, BLOCKS = "districts.zip", "report.html", "blocks.csv"
 MENU_ITEM: dict[str, Any] = {"type": "tertiary", "icon": ":material/download:"}
@@ -47,17 +49,11 @@ def show(result: Result | None) -> None:
 
 
 def show_report_button(
-    result: Result,
-    against: Contrast | None,
-    colours: Ints | None = None,
-    sections: Callable[[], "Sequence[Section]"] = tuple,
+    result: Result, against: Contrast | None, colours: Ints | None = None
 ) -> None:
-    """The districts have the `colours` that they have on the page, by default the map page's.
-
-    `sections` makes any further ones, once the button is clicked.
-    """
+    """The districts have the `colours` that they have on the page, by default the map page's."""
     totals, votes = chosen_totals(result.units), chosen_votes(result.units)
-    titled = _titled(result)
+    titled, sample = _titled(result), last_sample()
 
     def content() -> bytes:
         contrast = against or usual_contrast(result)
@@ -69,13 +65,22 @@ def show_report_button(
             against=contrast,
             votes=votes,
             colours=shown,
-            sections=sections(),
+            sections=_among_random_plans(result, sample),
         )
 
     about = "The maps, verdict and scores, with a page for each district, to send or print."
     _button(
         result, REPORT, "Report", content, key="report", icon=":material/description:", help=about
     )
+
+
+def _among_random_plans(result: Result, sample: Ensemble | None) -> list[Section]:
+    from districting.ensembles.report import findings_section  # Imports Matplotlib.
+
+    with suppress(InputError):  # Such as for a plan with another number of districts.
+        if sample:
+            return [findings_section(sample.place(result))]
+    return []
 
 
 def show_menu(result: Result) -> None:

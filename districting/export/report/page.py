@@ -23,7 +23,15 @@ from districting.export.result import Result
 from districting.export.tables import extra_columns
 from districting.geometry.colouring import touching
 from districting.model.arrays import Ints
-from districting.model.phrases import capitalised, counted, kilometres, people, percent, share
+from districting.model.phrases import (
+    capitalised,
+    counted,
+    kilometres,
+    people,
+    percent,
+    share,
+    signed,
+)
 from districting.model.version import __version__
 from districting.scores.representation import VOTE_TERMS
 
@@ -44,7 +52,7 @@ def report_page(
     against = replace(against, votes=votes) if against and votes else against
     if result.options:
         sections = [options_section(result, plan_map.colours, votes, marked=True), *sections]
-    return _template("page.html").render(
+    return template("page.html").render(
         account=result.account,
         figures={name: each for name, each in figures_of(result).items() if each.main},
         data=settings.data_in_words(units),
@@ -78,7 +86,7 @@ def options_page(
     result: Result, votes: tuple[str, str] | None = None, colours: Ints | None = None
 ) -> str:
     """One sheet, with this plan and its options side by side."""
-    return _template("options.html").render(
+    return template("options.html").render(
         account=result.account,
         data=settings.data_in_words(result.units),
         section=options_section(result, colours, votes),
@@ -104,9 +112,10 @@ def _comparison(contrast: Contrast, colours: Ints) -> dict[str, Any]:
 
 
 @cache
-def _template(name: str) -> Template:
+def template(name: str, *folders: Path) -> Template:
+    """One of the report's, or one in `folders`, which may include the report's head and CSS."""
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
+        loader=FileSystemLoader([*folders, Path(__file__).parent]),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -118,16 +127,10 @@ def _template(name: str) -> Template:
         "score": score,
         "share": share,
         "percent": percent,
-        "signed": _signed,
+        "signed": signed,
         "km": kilometres,
         "people": people,
         "counted": counted,
         "sentence": capitalised,
     }
     return environment.get_template(name)
-
-
-def _signed(value: float, form: str) -> str:
-    """With a true minus sign, and with no sign on what rounds to zero."""
-    text = format(abs(value), form)
-    return text if not text.strip("0.%") else f"{'+' if value > 0 else '−'}{text}"
