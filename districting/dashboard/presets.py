@@ -106,12 +106,14 @@ def _following(parameters: Parameters, changes: Mapping[str, Any]) -> dict[str, 
     return {"seats": None, "districts": None, "nest": parameters.nest if nests else None}
 
 
-def cures_for(error: DistrictingError, request: Request) -> list[Cure]:
-    """Those that the controls can carry out for this place, the cheapest first."""
+def cures_for(error: DistrictingError, request: Request, *, drawing: bool = False) -> list[Cure]:
+    """Those that the controls can carry out, the cheapest first, for loading or `drawing`."""
     source = request.source
     possible = {*KINDS, *(_SOURCE_OPTIONS if source.state else ())}
     cures = [cure for cure in error.cures if set(cure.changes) <= possible]
     cures = cures or cures_named(str(error), request)
+    if drawing and not isinstance(error, DownloadError):
+        cures += _without_criteria(str(error), request.parameters, any_one=not cures)
     if request.parameters.least_change:
         cures.insert(0, Cure("Draw a new plan", {"least_change": False}))
     if isinstance(error, Impossible) and not cures and request.parameters.k > source.usual_k():
@@ -133,6 +135,17 @@ def cures_for(error: DistrictingError, request: Request) -> list[Cure]:
             cures.append(Cure("Use the 2020 Census", {"data": COUNTS}))
     once = {repr(cure.changes): cure for cure in cures}.values()
     return sorted(once, key=_download_size)
+
+
+def _without_criteria(text: str, parameters: Parameters, *, any_one: bool) -> list[Cure]:
+    """For each criterion that the message names, or else for `any_one` that is set."""
+    flags = {
+        name: f"--{name.replace('_', '-')}"
+        for name in REQUIREMENTS
+        if getattr(parameters, name) is not None
+    }
+    named = [name for name, flag in flags.items() if flag in text] or [*flags] * any_one
+    return [Cure(f"Go on without {flags[name]}", {name: None}) for name in named]
 
 
 def cures_named(text: str, request: Request, units: Units | None = None) -> list[Cure]:

@@ -113,8 +113,11 @@ def rule_obstacles(parameters: Parameters, units: Units | None) -> dict[str, str
         return dict.fromkeys(("splits", "smooth"), "These units are points, with no borders.")
     obstacles = {} if units.areas is not None else {"smooth": "These units have no polygons."}
     has_counties = "county" in map(str.lower, grouping_names(units))
-    if parameters.keep_whole == DEFAULT_KEEP_WHOLE and not has_counties:
-        obstacles["splits"] = "These units have no counties."
+    if parameters.keep_whole == DEFAULT_KEEP_WHOLE:
+        if not has_counties:
+            obstacles["splits"] = "These units have no counties."
+        elif units.counties is not None and (units.counties == units.counties[0]).all():
+            obstacles["splits"] = "These units are in one county. Keep something else whole."
     return obstacles
 
 

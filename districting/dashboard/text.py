@@ -79,6 +79,7 @@ _REWORDINGS = {
     r"(?<=blocks|tracts) \(--level [^)]*\)": "",
     r"Local files \(--units, --plan\)": "Your own files",
     r"--units and --population, or the dashboard's Data page": "see the Data page",
+    r" The cache has [^.]* for --[^.]*\.": "",
     r"leave out --elections": "go on without votes",
 }
 # The command takes ε as a fraction, and the page as a percentage.

@@ -7,7 +7,7 @@ from markupsafe import Markup
 from matplotlib.ticker import MaxNLocator
 
 from districting.ensembles.measures import Measure
-from districting.ensembles.placement import TAIL, Placement
+from districting.ensembles.placement import SAME, TAIL, Placement
 from districting.ensembles.summary import Summary
 from districting.export.chart_parts import BLUE, ORANGE, Scale, box, line, svg, text
 from districting.model.arrays import Floats
@@ -34,6 +34,8 @@ def _histogram(measure: Measure, values: Floats, own: float | None) -> Markup:
     width, height, top, base = 230, 128, 20, 108
     shown = values if own is None else np.append(values, own)
     low, high = float(shown.min()), float(shown.max())
+    if high - low < SAME:
+        values, high = np.full(len(values), low), low
     if measure.is_count:
         step = np.ceil((high - low + 1) / _MOST_BARS)
         edges = np.arange(low - 0.5 - step * (low > 0), high + 2 * step, step)

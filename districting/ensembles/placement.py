@@ -14,7 +14,7 @@ from districting.model.arrays import Floats
 from districting.model.phrases import capitalised, share
 
 TAIL = 0.01  # A plan is an outlier where at most this share of the sample goes as far.
-_SAME = 1e-6  # Closer values are equal: the sample's are kept in single precision.
+SAME = 1e-6  # Closer values are equal: the sample's are kept in single precision.
 # A rank's distance is in its own standard deviations, but under a point of share is no difference.
 _LEAST_SPREAD = 0.01
 MEANING = (
@@ -127,7 +127,7 @@ class Placement:
             sample, value = (
                 np.linalg.norm((v - medians) / spread, axis=1) for v in (sample, value)
             )
-        below, above = (sample < value - _SAME).mean(), (sample > value + _SAME).mean()
+        below, above = (sample < value - SAME).mean(), (sample > value + SAME).mean()
         return Position(measure, value.item(), float(below), float(above))
 
 

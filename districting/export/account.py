@@ -163,7 +163,7 @@ class Account:
         if left_out := self.units.population[self.labels == UNASSIGNED].sum():
             caveats.append(
                 f"The plan is incomplete: its figures leave out {people(left_out)}, "
-                f"{share(left_out / self.units.total_population)} of all."
+                f"{share(left_out / self.units.total_population, beside=0)} of all."
             )
         caveats += [
             f"Majorities differ from the starting plan's. {each.sentence}"

@@ -1,10 +1,11 @@
 """A plan's figures, under the names and with the digits that every view gives them."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 from districting.export.result import Result
-from districting.model.phrases import capitalised, kilometres, percent, share
+from districting.model.phrases import capitalised, kilometres, percent, share, signed
 from districting.model.settings import per_seat
 from districting.scores.representation import Outcome
 
@@ -13,7 +14,7 @@ ROUNDNESS, WORST_SHAPE = "Roundness, mean", "Roundness, worst"
 
 MAIN_MINORITIES = 2
 
-whole, score, _lean = "{:,.0f}".format, "{:.3f}".format, "{:+z.1%}".format
+whole, score, _lean = "{:,.0f}".format, "{:.3f}".format, partial(signed, form=".1%")
 
 
 class Figure(NamedTuple):
@@ -89,7 +90,11 @@ def vote_figures(outcome: Outcome | None) -> dict[str, Figure]:
         "Efficiency gap": (scores.efficiency_gap, _lean),
         "Mean-median difference": (scores.mean_median, _lean),
         "Partisan bias": (scores.partisan_bias, _lean),
-        **({} if angle is None else {"Declination": (angle, "{:+z.1f}°".format)}),
+        **(
+            {}
+            if angle is None
+            else {"Declination": (angle, lambda angle: signed(angle, ".1f") + "°")}
+        ),
     }
     return {
         name: Figure(value, write(value).replace("-", "−"), outcome.label, better=0, main=False)

@@ -56,7 +56,9 @@ def structure_in_words(parameters: Parameters) -> str:
         words += f" ({sizes})" if len(counts) < 4 and parameters.seats else ""
     elif parameters.seat_unit != 1:
         words += f" of {parameters.seat_unit:,.10g} seats each"
-    if parameters.nest:
+    if parameters.nest and parameters.seat_total % parameters.nest:
+        words += f", nested by {parameters.nest}"
+    elif parameters.nest:
         words += f", nested in {counted(parameters.seat_total / parameters.nest, 'parent')}"
     return words
 

@@ -94,9 +94,10 @@ def require_consistent(units: Units, parameters: Parameters, names: Sequence[str
     if nest and (
         seats.sum() % nest or nest % parameters.seat_unit or (seats % 1).any() or seats.max() > nest
     ):
+        largest = f", with up to {seats.max():g} in a district," * bool(seats.max() != 1)
         raise InputError(
-            f"The seats do not add up: {seats.sum():g}, with up to {seats.max():g} in a district, "
-            f"cannot form parent districts of {nest} each. Change --nest, or the districts."
+            f"The seats do not add up: {seats.sum():g} seats{largest} cannot form parent "
+            f"districts of {nest} each. Change --nest, or the districts."
         )
 
 

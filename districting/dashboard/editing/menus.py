@@ -116,8 +116,8 @@ def show_files(history: History, account: Account) -> None:
         with menu, st.container(width=580, gap="xsmall"):
             job = runs.plans.claim(holder, history.key, partial(score_work, work))
             if result := progress.follow(runs.plans, job, PURPOSE, "Scoring the plan", brief=True):
-                downloads.show_report_button(result, None, colours_of(history))
-                downloads.show_menu(result)
+                report = partial(downloads.show_report_button, result, None, colours_of(history))
+                downloads.show_menu(result, report)
     else:
         runs.plans.release(holder)
     st.download_button(

@@ -19,7 +19,7 @@ from districting.data.phrases import quote, some
 from districting.export.maps.labels import short_name
 from districting.geometry.user_links import with_link
 from districting.model.arrays import Bools, Ints
-from districting.model.phrases import counted, people
+from districting.model.phrases import counted, in_natural_order, people
 from districting.model.work import Work
 
 # Above this, drawing each block of a selection would slow every later click.
@@ -29,8 +29,9 @@ MOST_DIVIDED = 3000
 def show_tools(editor: Editor, history: History) -> None:
     """What a click selects, and a search for those who know the name."""
     counties = history.canvas.counties
+    names = sorted(set(counties.names)) if counties and len(counties.codes) > 1 else []
     extents = [history.source.unit_names[0].capitalize(), "County", "District"]
-    extents = list(dict.fromkeys(e for e in extents if e != "County" or counties is not None))
+    extents = list(dict.fromkeys(e for e in extents if e != "County" or names))
     if editor.extent not in extents:
         editor.extent = extents[0]
     st.markdown(":gray[Select]")
@@ -45,11 +46,11 @@ def show_tools(editor: Editor, history: History) -> None:
         label_visibility="collapsed",
     )
     st.selectbox(
-        "Find a county or a unit",
-        sorted(set(counties.names)) if counties else [],
+        "Find a county, a district or a unit",
+        [*names, *map(_district_title, in_natural_order(history.work.names))],
         index=None,
         key="find",
-        placeholder="Find a county or ID" if counties else "Type a unit's ID",
+        placeholder="Find by name or ID",
         accept_new_options=True,
         label_visibility="collapsed",
         width=180,
@@ -79,13 +80,20 @@ def _find(editor: Editor, history: History) -> None:
     found = np.isin(units.ids, [text.strip(), *text.replace(",", " ").split()])
     if len(patches_of(history)) < len(units):
         history.divided = history.divided | found
+    for district, name in enumerate(history.work.names):
+        if text.strip().casefold() == _district_title(name).casefold():
+            found |= history.work.labels == district
     named = [] if counties is None or found.any() else counties_named(text, counties.names)
     if counties is not None and len(set(named)) == 1:
         found |= np.isin(counties.labels, np.flatnonzero(np.array(counties.names) == named[0]))
     history.selection = history.selection | found
-    editor.refusal = None if found.any() else f"No county or unit is named {quote(text)}."
+    editor.refusal = None if found.any() else f"No county, district or unit is named {quote(text)}."
     if len(set(named)) > 1:
         editor.refusal = f"{quote(text)} may be {some(sorted(set(named)))}. Pick one from the list."
+
+
+def _district_title(name: str) -> str:
+    return f"District {name}"
 
 
 def counties_named(text: str, names: Sequence[str]) -> list[str]:
@@ -106,8 +114,8 @@ def show_selection(editor: Editor, history: History) -> None:
     work, chosen = history.work, history.selection
     if not chosen.any():
         st.caption(
-            "Click the map to select. Then give the selection to a district, or lock it. "
-            "Two units can be linked or cut apart."
+            "Click the map, or use Find, to select. Then give the selection to a district, or "
+            "lock it. Two units can be linked or cut apart."
         )
         return
     what = counted(int(chosen.sum()), *history.source.unit_names)
@@ -132,7 +140,7 @@ def show_selection(editor: Editor, history: History) -> None:
             "District to give them to",
             range(len(work.names)),
             likeliest,
-            lambda district: f"District {work.names[district]}",
+            lambda district: _district_title(work.names[district]),
             key=key,
             label_visibility="collapsed",
         )

@@ -37,6 +37,8 @@ MOST_CITIES = 60
 CITY_PIXELS, COUNTY_PIXELS, LETTER_WIDTH = 12, 9.5, 0.55
 # From the middle of a city's dot to its name.
 DOT_PIXELS = 4
+# How much of a city's name the districts' numbers may cover, in squares of its height.
+MOST_COVERED = 0.6
 # Cities keep this far apart, in pixels, so that a whole state shows only its largest.
 CITY_SPACING = (110, 60)
 # Each city is named once the map is this many pixels across, or more for the smaller ones.
@@ -55,7 +57,8 @@ def mark_counties(scene: Scene, grouping: Grouping | None = None) -> None:
     name = "counties" if is_county else "groups"
     scene.marks.append(Lines(name, borders, colour, 0.9, 0.75 if is_county else 0.3))
     label = f"{grouping.singular.capitalize()} line"
-    scene.legend.append(LegendEntry(label, "line", (mix(scene.theme.ink, colour, 0.7),)))
+    key = mix(scene.theme.ink, scene.theme.paper, 0.7 if is_county else 0.45)
+    scene.legend.append(LegendEntry(label, "line", (key,)))
 
 
 def hatch_splits(scene: Scene, grouping: Grouping, split_codes: Collection[str]) -> None:
@@ -108,6 +111,20 @@ def mark_enlargements(scene: Scene) -> None:
         if hidden.any() and not numbers.are_few:
             parts = enlargements_of(view, numbers.lonlat, room, hidden, cities)
             scene.marks.append(Enlargements(parts[:MOST_ENLARGEMENTS]))
+    scene.marks = [_deferred(scene, m) if isinstance(m, PlaceNames) else m for m in scene.marks]
+
+
+def _deferred(scene: Scene, names: PlaceNames) -> PlaceNames:
+    """Names in an enlarged part wait for a closer zoom: there they would lie under numbers."""
+    frames = [part.frame for part in scene.enlargements]
+
+    def deferred(place: PlaceName) -> PlaceName:
+        x, y = place.lonlat
+        if not any(f.west <= x <= f.east and f.south <= y <= f.north for f in frames):
+            return place
+        return replace(place, km_per_pixel=min(place.km_per_pixel, scene.canvas.km_per_pixel / 2))
+
+    return replace(names, places=list(map(deferred, names.places)))
 
 
 def _cities(scene: Scene, numbers: list[PlaceName]) -> list[PlaceName]:
@@ -128,19 +145,25 @@ def _cities(scene: Scene, numbers: list[PlaceName]) -> list[PlaceName]:
 def _beside(
     city: PlaceName, numbers: list[PlaceName], km_per_pixel: float, frame: Frame
 ) -> PlaceName:
-    """With its name on a side of its dot that is on the map, and covers least of the numbers."""
+    """With its name on a side of its dot that is on the map, and covers least of the numbers.
+
+    A name that they would still hide waits for a closer zoom.
+    """
     size = _size(city.text, city.pixels)
     x, y = (size / 2 + DOT_PIXELS).round().tolist()
     sides = [(0, y), (0, -y), (x, 0), (-x, 0)]
+    covered = dict.fromkeys(sides, 0.0)
     if shown := [number for number in numbers if number.km_per_pixel >= km_per_pixel]:
         places = _offsets_km(city, shown) / (km_per_pixel, -km_per_pixel)
         apart = (np.array([_size(number.text, number.pixels) for number in shown]) + size) / 2
-        sides.sort(key=lambda side: (apart - np.abs(places - side)).clip(0).prod(axis=1).sum())
+        covered = {s: (apart - np.abs(places - s)).clip(0).prod(axis=1).sum() for s in sides}
     km = KM_PER_DEGREE * np.cos(np.radians(city.lonlat[1]))
     edges = (np.array([frame.west, frame.east]) - city.lonlat[0]) * km / km_per_pixel
     left, right = SMALLEST_MAP * edges + (-MARGIN_PIXELS, MARGIN_PIXELS)
-    sides.sort(key=lambda side: not left <= side[0] - size[0] / 2 <= right - size[0])
-    return replace(city, offset=sides[0])
+    side = min(sides, key=lambda s: (not left <= s[0] - size[0] / 2 <= right - size[0], covered[s]))
+    if covered[side] > MOST_COVERED * city.pixels**2:
+        city = replace(city, km_per_pixel=km_per_pixel / 2)
+    return replace(city, offset=side)
 
 
 def _counties(scene: Scene) -> list[PlaceName]:

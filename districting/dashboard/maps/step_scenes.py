@@ -57,11 +57,11 @@ def scene_of(
     if "criteria" in shown:
         for number, overlay in enumerate(drawing.overlays):
             layers.mark_overlay(scene, f"overlay-{number}", overlay)
-    if "homes" in shown and drawing.homes:
-        layers.mark_overlay(scene, "homes", drawing.homes)
     if "numbers" in shown and plan:
         layers.mark_numbers(scene, plan.labels, plan.names)
     places.mark_names(scene, cities="cities" in shown, counties="names" in shown)
+    if "homes" in shown and drawing.homes:
+        layers.mark_overlay(scene, "homes", drawing.homes)
     if "enlargements" in shown:
         places.mark_enlargements(scene)
     if focused:

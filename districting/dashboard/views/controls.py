@@ -230,6 +230,7 @@ def _rules(units: Units | None) -> None:
                 ),
                 format_func=without_folder,
                 help=HELP["keep_whole"],
+                select_all=False,
                 width=300,
             )
     _slider("smooth", "Smoothness of borders", SMOOTHNESSES, **unless_blocked("smooth", 0))

@@ -67,6 +67,10 @@ def _read_files(units: Units) -> bool:
                 change(name, read_requirements(units, **{name: main_file(paths)})[name])
             except InputError as error:
                 tab.criteria_problems[name] = str(error)
+        elif getattr(session.request().parameters, name) is None:  # Such as after a cure.
+            unused = "This file is not used. To use it, remove it and upload it again."
+            any_read |= name not in tab.criteria_problems
+            tab.criteria_problems.setdefault(name, unused)
     return any_read
 
 
@@ -105,9 +109,16 @@ def _seats() -> None:
     show_problem("seats")
 
 
+def _number(label: str, name: str, value: Any, choose: Callable[[Any], None], **style: Any) -> None:
+    """With a link to clear it, since Streamlit refills a number that is deleted."""
+    with st.container(key=f"with-link-{name}", gap=None):
+        controlled(st.number_input, label, name, value, choose, **style)
+        if value is not None:
+            st.button("Clear", type="tertiary", key=f"link-{name}", on_click=choose, args=(None,))
+
+
 def _nest() -> None:
-    controlled(
-        st.number_input,
+    _number(
         CONTROLS["nest"],
         "nest",
         session.request().parameters.nest,
@@ -121,8 +132,7 @@ def _nest() -> None:
 
 def _mean_deviation() -> None:
     mean = session.request().parameters.mean_deviation
-    controlled(
-        st.number_input,
+    _number(
         f"{CONTROLS['mean_deviation']}, in percent",
         "mean_deviation",
         None if mean is None else round(100 * mean, 10),

@@ -16,6 +16,7 @@ from districting.dashboard.views import progress
 from districting.dashboard.views.totals import chosen_totals, chosen_votes
 from districting.dashboard.views.uploads import uploader
 from districting.dashboard.views.widgets import controlled
+from districting.data.census.levels import level_of
 from districting.ensembles.sample import Ensemble
 from districting.export.account import Account
 from districting.export.catalogue import EXPORTS
@@ -83,7 +84,7 @@ def _among_random_plans(result: Result, sample: Ensemble | None) -> list[Section
     return []
 
 
-def show_menu(result: Result) -> None:
+def show_menu(result: Result, after_title: Callable[[], object] = tuple) -> None:
     if not result.valid:
         st.warning(plain(result.verdict))
     controlled(
@@ -96,6 +97,7 @@ def show_menu(result: Result) -> None:
         placeholder="A title for the report, the pictures and the files' names",
         label_visibility="collapsed",
     )
+    after_title()
     with st.grid(2, gap="xxsmall", min_column_width=200):
         for name, export in EXPORTS.items():
             possible = result.units.shapes is not None or not export.needs_polygons
@@ -136,7 +138,7 @@ def _blocks(result: Result) -> None:
         if not paths:
             return
         listed = paths[0]
-    elif source.level != "block" and source not in session.tab().block_lists:
+    elif level_of(result.units) != "block" and source not in session.tab().block_lists:
         st.button(
             "Prepare the block equivalency file",
             icon=":material/grid_on:",

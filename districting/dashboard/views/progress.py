@@ -11,7 +11,7 @@ from districting.dashboard.jobs import Job, JobPool
 from districting.dashboard.request import Request
 from districting.dashboard.text import CONTROLS, cure_in_words, message, plain, stopwatch
 from districting.dashboard.views.widgets import controlled
-from districting.data.errors import AmbiguousColumn
+from districting.data.errors import AmbiguousColumn, DownloadError
 from districting.export.result import Result
 from districting.model.errors import Cure, DistrictingError, NoPlanError
 from districting.model.progress import Progress
@@ -94,13 +94,16 @@ def follow(
     elif job.value is not None:
         return job.value
     elif not (asks and job.error is not None and asks(job.error)):
+        cures = []
         if job.error is None:
             st.info("Cancelled. Change a setting, or run it again.", icon=":material/stop_circle:")
         else:
             st.error(message(job.error))
             if purpose == "map":
-                offer_cures(presets.cures_for(job.error, session.request()), "cure")
-        if isinstance(job.error, NoPlanError | Impossible):
+                cures = presets.cures_for(job.error, session.request(), drawing=pool is runs.plans)
+                offer_cures(cures, "cure")
+        is_settled = bool(cures) and not isinstance(job.error, DownloadError)
+        if is_settled or isinstance(job.error, NoPlanError | Impossible):
             return None  # The same request would end in the same way.
         st.button(
             "Run again" if job.error is None else "Try again",
