@@ -22,6 +22,13 @@ document.addEventListener("click", ({ target }) => {
     document.querySelector("[data-testid=stSidebarCollapseButton] button")?.click();
 }, true);
 
+// A menu's contents come last in the page, so Tab would pass them by. Escape leads back.
+document.addEventListener("keydown", ({ key, shiftKey, target }) => {
+  if (key !== "Tab" || shiftKey || !target.matches?.("[data-testid=stPopoverButton][aria-expanded=true]")) return;
+  const menu = [...document.querySelectorAll("[data-testid=stPopoverBody]")].at(-1);
+  if (menu) Object.assign(menu, { tabIndex: -1 }).focus();
+}, true);
+
 // A tooltip opens away from the nearer edges of its map, which would cut it off.
 document.addEventListener("pointermove", ({ target, clientX, clientY }) => {
   const frame = target.closest?.(FRAMES);

@@ -57,7 +57,11 @@ def show(result: Result) -> None:
         # Streamlit forgets a widget that is off the page, as these are during a run.
         tab.details = st.session_state["details"]
 
-    places = st.tabs(list(panels), default=tab.details, key="details", on_change=remember)
+    if "details" not in st.session_state:
+        # Only then, since another default makes new tabs, which lose the keyboard's focus.
+        st.session_state["first-details"] = tab.details
+    first = st.session_state.get("first-details")
+    places = st.tabs(list(panels), default=first, key="details", on_change=remember)
     for place, panel in zip(places, panels.values(), strict=True):
         if place.open:
             with place:
