@@ -245,7 +245,7 @@ def _place_names(scene: Scene, names: PlaceNames, scale: float) -> pydeck.Layer:
         names.name,
         [{"t": p.text, "s": p.pixels, "o": p.offset} | _placed(p) for p in names.places],
         get_pixel_offset="o",
-        get_color=[*scene.theme.ink, 255 if names.is_bold else 215],
+        get_color=list(scene.theme.ink),
         font_weight=600,
         font_settings=CITY_FONT if names.is_bold else SMALL_FONT,
         outline_width=6 if names.is_bold else 0,

@@ -16,6 +16,7 @@ from districting.export.maps.plan import PlanMap
 from districting.export.palette import css
 from districting.export.record import plan_fingerprint
 from districting.export.report import maps, settings
+from districting.export.report.census_areas import census_areas_of
 from districting.export.report.places import city_centres, places_of
 from districting.export.report.sections import Section, options_section
 from districting.export.report.totals import outcomes, share_charts, totals_tables, vote_tables
@@ -66,6 +67,7 @@ def report_page(
         district_maps=partial(maps.district_maps, plan_map),
         beside=_neighbours(result),
         places=places_of(result),
+        census_areas=None if result.approximate else census_areas_of(units, result.plan),
         cities=city_centres(plan_map),
         sections=sections,
         districts=result.scores.by_district.to_dict("records"),
