@@ -88,15 +88,19 @@ def tradeoff(options: Sequence[Option], measure: str) -> Any:
         .axis(tickMinStep=1, format="d")
         .scale(zero=False, nice=False, padding=12)
     )
+    colour = alt.Color("Setting:N", title="Splits").scale(
+        domain=[name.capitalize() for name in SPLITS], range=[GREY, BLUE, ORANGE]
+    )
+    if table.Splits.isna().any():
+        x = alt.X("Smooth:Q", title="Smoothness").axis(values=SMOOTHNESSES).scale(padding=15)
+        colour = colour.legend(None)
     return (
         alt.Chart(table)
         .mark_point(filled=True, size=170, opacity=0.85, cursor="pointer")
         .encode(
-            x=x if table.Splits.notna().all() else alt.X("Smooth:Q").scale(padding=15),
+            x=x,
             y=alt.Y("value:Q", title=MEASURES[measure]).scale(zero=False, padding=15),
-            color=alt.Color("Setting:N", title="Splits").scale(
-                domain=[name.capitalize() for name in SPLITS], range=[GREY, BLUE, ORANGE]
-            ),
+            color=colour,
             shape=alt.Shape("Smooth:N")
             .scale(domain=list(SMOOTHNESSES))
             # The symbols are black otherwise, and lost in the dark theme.

@@ -117,7 +117,7 @@ def rule_obstacles(parameters: Parameters, units: Units | None) -> dict[str, str
         if not has_counties:
             obstacles["splits"] = "These units have no counties."
         elif units.counties is not None and (units.counties == units.counties[0]).all():
-            obstacles["splits"] = "These units are in one county. Keep something else whole."
+            obstacles["splits"] = "These units are all in one county."
     return obstacles
 
 

@@ -51,7 +51,7 @@ def figures_of(result: Result) -> dict[str, Figure]:
     if result.validity.balanced is not None:
         add(DEVIATION, scores.max_deviation, percent, "of a district from the ideal population")
         about = f"largest district less smallest: {percent(scores.deviation_range)} of the ideal"
-        add(RANGE, scores.range_people, whole, about + per_seat(result.parameters))
+        add(RANGE + per_seat(result.parameters), scores.range_people, whole, about)
         about, is_asked = (
             "of the districts from their ideals",
             result.parameters.mean_deviation is not None,

@@ -54,12 +54,12 @@ def scene_of(
             layers.fade(scene, plan.labels != chosen)
     _mark_lines(scene, drawing, step, shown, chosen)
     _mark_points(scene, drawing, step, shown, of_round)
-    if "criteria" in shown:
-        for number, overlay in enumerate(drawing.overlays):
-            layers.mark_overlay(scene, f"overlay-{number}", overlay)
     if "numbers" in shown and plan:
         layers.mark_numbers(scene, plan.labels, plan.names)
     places.mark_names(scene, cities="cities" in shown, counties="names" in shown)
+    if "criteria" in shown:
+        for number, overlay in enumerate(drawing.overlays):
+            layers.mark_overlay(scene, f"overlay-{number}", overlay)
     if "homes" in shown and drawing.homes:
         layers.mark_overlay(scene, "homes", drawing.homes)
     if "enlargements" in shown:

@@ -16,7 +16,7 @@ from districting.export.tables import district_table
 CHART_HEIGHT = 240
 _column = st.column_config
 COLUMNS = {
-    "DISTRICT": _column.Column("District", pinned=True),
+    "DISTRICT": _column.Column("District"),
     "SEATS": _column.NumberColumn("Seats"),
     "POPULATION": _column.NumberColumn("People", format="%,d"),
     "DEVIATION": _column.NumberColumn(
@@ -72,7 +72,9 @@ def _table(result: Result) -> None:
     table = district_table(result.plan, result.scores)
     table = table[[name for name in COLUMNS if name in table]]
     table = table.assign(DEVIATION=100 * table.DEVIATION)
-    st.dataframe(table, hide_index=True, column_config=COLUMNS, alt="Scores by district")
+    # Only where the table scrolls, since Streamlit draws a pinned column faintly.
+    columns = COLUMNS | {"DISTRICT": _column.Column("District", pinned=browser.window().is_narrow)}
+    st.dataframe(table, hide_index=True, column_config=columns, alt="Scores by district")
 
 
 def _splits(result: Result) -> None:

@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from districting.dashboard import browser, charts, runs, session, tradeoff
+from districting.dashboard.maps.drawing import keep_colours
 from districting.dashboard.request import Request, rule_obstacles
 from districting.dashboard.text import message, plain
 from districting.dashboard.tradeoff import Option
@@ -87,6 +88,8 @@ def _draw_next(requests: list[Request], units: Units) -> None:
                 if job.error:
                     st.rerun()  # It failed just now, and the others are still to be drawn.
                 return
+            if (shown := session.tab().shown) and shown.units is units and shown is not result:
+                keep_colours(result, shown)
             session.tab().options.put(request, tradeoff.option_of(request, result))
 
 
