@@ -76,6 +76,7 @@ _REWORDINGS = {
         "Only the Edit page changes a plan as little as it can."
     ),
     r"(?<=solver) \(--solver \w+\)": "",
+    r"or --solver highs\b": "or HiGHS",
     r"(?<=blocks|tracts) \(--level [^)]*\)": "",
     r"Local files \(--units, --plan\)": "Your own files",
     r"--units and --population, or the dashboard's Data page": "see the Data page",

@@ -93,3 +93,23 @@ def test_give_tells_of_locked_units_and_the_map_page_of_edits():
     page.app.switch_page(session.page_path("map"))
     page.settle()
     assert any("Your edits" in link.proto.label for link in page.app.get("page_link"))
+
+
+def test_a_criterion_that_stops_the_drawing_can_be_left_out():
+    asked = presets.changed(IOWA, {"nest": 3, "mean_deviation": 0.01})
+
+    def left_out(text, **when):
+        return [cure.changes for cure in presets.cures_for(InputError(text), asked, **when)]
+
+    assert left_out("Change --nest.", drawing=True) == [{"nest": None}]
+    assert left_out("It cannot be.", drawing=True) == [{"mean_deviation": None}, {"nest": None}]
+    assert left_out("The file is damaged.") == []
+
+
+@pytest.mark.slow
+def test_a_number_among_the_criteria_can_be_cleared_and_a_district_found_by_name():
+    page = Page(sample_source("new-york-8"), Parameters(4, epsilon=0.05, nest=2), "edit")
+    page.click("Clear")
+    assert page.tab.request.parameters.nest is None
+    page.set("selectbox", "Find a county", "District 3")
+    assert "In district 3" in page.text and page.control("button", "Lock district")

@@ -7,6 +7,7 @@ import pytest
 import shapely
 
 from districting import InputError, NoPlanError, ensemble, score
+from districting.ensembles import charts
 from districting.ensembles import sample as samples
 from districting.ensembles.design import design_for
 from districting.ensembles.drawing import chains_of
@@ -162,3 +163,9 @@ def test_users_text_stays_text_in_the_report(town):
     named = replace(town, name="<script>", extras=extras)
     page = report_page(ensemble(named, 4, plans=8, epsilon=0.05, votes=("<b>a", '"><i>')).summary)
     assert "&lt;b&gt;a" in page and not any(tag in page for tag in ("<script>", "<b>a", "<i>"))
+
+
+def test_a_measure_that_differs_only_by_rounding_has_one_bar(sample):
+    measure = next(each for each in sample.summary.measures if each.name == "efficiency_gap")
+    chart = charts._histogram(measure, 0.288 + 1e-12 * np.arange(5), 0.288)
+    assert chart.count("of the sample") == 1
