@@ -35,9 +35,9 @@ def test_threads_that_ask_for_one_key_get_one_object():
 def test_the_least_recently_used_go_first_but_never_the_newest():
     cache = LruCache(4, weight=len)
     cache.put(1, "aa"), cache.put(2, "bb"), cache.get(1), cache.put(3, "c")
-    assert cache.values() == ["c", "aa"]
+    assert cache.held() == [1, 3]
     cache.put(4, "too heavy")
-    assert cache.values() == ["too heavy"]
+    assert cache.held() == [4]
 
 
 def test_a_cached_stage_shares_no_array_with_its_callers():

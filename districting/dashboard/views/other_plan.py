@@ -64,15 +64,14 @@ def choose(kind: str, units: Units) -> Choice:
     if kind == "run":
         earlier = [
             other.parameters
-            for other in session.visitor().runs.values()
+            for other in session.visitor().runs.held()
             if other.source == request.source and other != request
         ]
         if not earlier:
             reason = "Change a setting at the side. The plan that you have now then appears here."
             return "an earlier run", partial(_lacking, reason)
-        parameters = st.selectbox(
-            "Earlier run", sorted(earlier, key=settings), format_func=settings
-        )
+        listed = sorted(earlier, key=settings)
+        parameters = st.selectbox("Earlier run", listed, listed.index(earlier[-1]), settings)
     else:
         parameters = replace(request.parameters.for_one_plan(), **_CHANGES[kind])
     other = replace(request, parameters=parameters).fitted(units)

@@ -4,7 +4,7 @@ import os
 import time
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
-from typing import TypeVar
+from typing import TYPE_CHECKING, TypeVar
 
 from districting.data.census.download import cache, servers
 from districting.data.census.download.receiving import Failure
@@ -13,6 +13,9 @@ from districting.data.census.sources import Remote
 from districting.data.errors import DownloadError
 from districting.model.join_report import Note
 from districting.model.progress import OnProgress, Progress
+
+if TYPE_CHECKING:
+    from tenacity import RetryCallState
 
 # By kind of failure. A busy server often recovers within seconds, and a dead network seldom does.
 ATTEMPTS = {"busy": 6, "broken": 3, "unreachable": 3}
@@ -133,28 +136,46 @@ def _try_server(
     server: str, remote: Remote, target: Path, report: Report, patient: bool
 ) -> Failure | None:
     """The last failure is returned, not raised: the exception behind it may hold the key."""
+    from tenacity import Retrying, retry_if_result, wait_exponential  # Slow to import.
 
     def on_bytes(done: int, total: int | None) -> None:
         report("Downloading", min(done / total, 1) if total else None)
 
-    key = os.environ.get("CENSUS_API_KEY", "").strip() if remote.is_api else ""
-    attempts, waited = 0, 0.0
-    while True:
+    def attempt() -> Failure | None:
         report("Downloading", 0)
         try:
             copy_file(server, remote, target, on_bytes, key)
-        except Failure as error:
-            failure = error
-        else:
-            return None
-        pause = max(FIRST_PAUSE_SECONDS * 2**attempts, failure.retry_after)
-        attempts, waited = attempts + 1, waited + pause
-        most = ATTEMPTS.get(failure.kind, 1) if patient else 1
-        if attempts >= most or waited > LONGEST_WAIT_SECONDS:
-            if failure.retry_after:
-                failure.cause += f", and asked for a wait of {failure.retry_after:,.0f} seconds"
+        except Failure as failure:
             return failure
-        _pause(pause, report)
+        return None
+
+    key = os.environ.get("CENSUS_API_KEY", "").strip() if remote.is_api else ""
+    backoff = wait_exponential(FIRST_PAUSE_SECONDS)
+    return Retrying(
+        retry=retry_if_result(bool),
+        wait=lambda state: max(backoff(state), _failure(state).retry_after),
+        stop=lambda state: not patient or _is_hopeless(state),
+        sleep=lambda seconds: _pause(seconds, report),
+        retry_error_callback=_last_failure,
+    )(attempt)
+
+
+def _failure(state: "RetryCallState") -> Failure:
+    assert state.outcome is not None
+    return state.outcome.result()
+
+
+def _is_hopeless(state: "RetryCallState") -> bool:
+    return (
+        state.attempt_number >= ATTEMPTS.get(_failure(state).kind, 1)
+        or state.idle_for + state.upcoming_sleep > LONGEST_WAIT_SECONDS
+    )
+
+
+def _last_failure(state: "RetryCallState") -> Failure:
+    if (failure := _failure(state)).retry_after:
+        failure.cause += f", and asked for a wait of {failure.retry_after:,.0f} seconds"
+    return failure
 
 
 def _pause(seconds: float, report: Report) -> None:
