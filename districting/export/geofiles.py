@@ -12,8 +12,8 @@ from pathlib import Path
 import geopandas as gpd
 import pandas as pd
 import shapely
-from pyogrio.errors import DataLayerError, DataSourceError
 
+from districting.data.files.gdal import gdal_errors, import_pyogrio
 from districting.model.errors import InputError
 
 SHAPEFILE_NAME_LENGTH = 10
@@ -43,11 +43,12 @@ def _shapefile_parts(frame: gpd.GeoDataFrame, layer: str) -> dict[str, bytes]:
     try:
         with tempfile.TemporaryDirectory() as scratch:
             path = Path(scratch, f"{layer}.shp")
+            import_pyogrio()  # GeoPandas would, but not safely from Ctrl-C.
             frame.to_file(path, encoding="UTF-8", index=False, DBF_DATE_LAST_UPDATE="1980-01-01")
             parts = {part.name: part.read_bytes() for part in sorted(Path(scratch).iterdir())}
         if not all(map(_is_whole, parts, parts.values())):
             raise OSError("it was cut short")
-    except (OSError, DataLayerError, DataSourceError) as error:
+    except (OSError, *gdal_errors()) as error:
         raise InputError(
             f"Cannot write a shapefile in the temporary folder: {error}. Nothing was saved. Make "
             "room on its disk, or set TMPDIR to a folder that has room."
@@ -74,6 +75,7 @@ def geopackage(frame: gpd.GeoDataFrame, layer: str) -> bytes:
     names = distinct_names(fields, taken=("fid", "geom"))
     file = io.BytesIO()
     # GIS programs on GDAL before 3.7 warn about later versions of the standard.
+    import_pyogrio()
     frame.rename(columns=dict(zip(fields, names, strict=True))).to_file(
         file, driver="GPKG", layer=layer, index=False, promote_to_multi=True, VERSION="1.2"
     )

@@ -11,13 +11,12 @@ from pathlib import Path
 
 import geopandas as gpd
 import pandas as pd
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from districting.data.census import sources
 from districting.data.census.download import obtain
 from districting.data.census.levels import states_of, year_of
 from districting.data.census.sources import Remote
+from districting.data.files.gdal import gdal_errors, import_pyogrio
 from districting.model.errors import DistrictingError
 from districting.model.progress import Progress
 from districting.model.units import Units
@@ -92,7 +91,7 @@ class _Files:
         except DistrictingError as error:
             if getattr(error, "kind", "absent") != "absent":
                 self._end = 0  # The server is down or busy, so only the cache is left.
-        except (DataSourceError, DataLayerError, ValueError, KeyError):
+        except (*gdal_errors(), ValueError, KeyError):
             pass
         return None
 
@@ -102,7 +101,7 @@ class _Files:
 
 
 def _table(path: Path, where: str | None) -> gpd.GeoDataFrame:
-    rows = pyogrio.read_dataframe(path, where=where, force_2d=True, on_invalid="ignore")
+    rows = import_pyogrio().read_dataframe(path, where=where, force_2d=True, on_invalid="ignore")
     rows = rows[rows.geometry.notna() & ~rows.geometry.is_empty]
     ranks = pd.Index(ROAD_CLASSES).get_indexer(rows["MTFCC"])
     columns = {"name": rows["FULLNAME"].fillna("").astype(str), "rank": ranks}

@@ -10,13 +10,12 @@ import re
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from importlib import import_module
 from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 from shapely.errors import ShapelyError
 
 from districting.data.files.archives import Folder
@@ -26,6 +25,7 @@ from districting.data.files.limits import check_size
 from districting.data.files.table import Table, tidy_frame
 from districting.geometry.shapes import Shapes
 from districting.model.errors import InputError
+from districting.model.signals import uninterrupted
 
 # Up to the zero byte in the header's length, past which no driver for text looks.
 FLATGEOBUF_START = re.compile(rb"fgb\x03fgb.{4}\x00", re.DOTALL)
@@ -36,7 +36,18 @@ _GEODATABASE_PART = r"a[0-9a-f]{8}\.gdbtabl[ex]"
 POSITION = "position"
 
 
+def import_pyogrio() -> Any:
+    """Late, as GDAL takes 28 MB that a state's cached units do not need."""
+    return uninterrupted(import_module, "pyogrio")
+
+
+def gdal_errors() -> tuple[type[Exception], ...]:
+    errors = import_pyogrio().errors
+    return errors.DataSourceError, errors.DataLayerError
+
+
 def read_layer(path: Path | str, name: str, most_rows: int, layer: str | None = None) -> Table:
+    pyogrio = import_pyogrio()
     with _refusing_damage(name):
         about = pyogrio.read_info(path, layer=layer)
         check_size(name, about["features"], most_rows, len(about["fields"]))
@@ -46,7 +57,7 @@ def read_layer(path: Path | str, name: str, most_rows: int, layer: str | None = 
             options["max_features"] = most_rows + 1
         try:
             frame = pyogrio.read_dataframe(path, **options)
-        except (DataSourceError, ValueError, LookupError):
+        except (pyogrio.errors.DataSourceError, ValueError, LookupError):
             # A shapefile's .cpg often claims UTF-8 for text that is not.
             frame = pyogrio.read_dataframe(path, encoding="ISO-8859-1", **options)
     if len(frame) < about["features"] and about["driver"] == "FlatGeobuf":
@@ -73,7 +84,7 @@ def read_geodatabase(
             if beside and re.fullmatch(_GEODATABASE_PART, member.name.lower()):
                 folder.copy(str(member), copy / member.name.lower())
         with _refusing_damage(name):
-            layers = pyogrio.list_layers(copy)
+            layers = import_pyogrio().list_layers(copy)
         maps = [title for title, kind in layers if kind or title == layer]
         chosen = choose_layer(maps or list(layers[:, 0]), layer, name)
         return read_layer(copy, name, most_rows, chosen)
@@ -102,5 +113,5 @@ def _refusing_damage(name: str) -> Iterator[None]:
             yield
     except InputError:
         raise
-    except (DataSourceError, DataLayerError, ShapelyError, ValueError, LookupError):
+    except (*gdal_errors(), ShapelyError, ValueError, LookupError):
         raise damaged(name) from None

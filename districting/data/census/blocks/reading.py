@@ -7,14 +7,13 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import pyogrio
-from pyogrio.errors import DataLayerError, DataSourceError
 
 from districting.data.census import sources
 from districting.data.census.download import obtain, obtain_any
 from districting.data.census.states import State
 from districting.data.files import pl94171
 from districting.data.files.archives import first_bytes, open_archive, zip_folder
+from districting.data.files.gdal import gdal_errors, import_pyogrio
 from districting.data.files.shapefile import SHAPEFILE_MAGIC, is_dbf
 from districting.geometry.shapes import Shapes
 from districting.model.arrays import Ints
@@ -70,7 +69,9 @@ def redistricting_counts(
 def tiger_counts(path: Path, state: State, progress: OnProgress | None) -> pd.DataFrame:
     """As `block_counts`, from the shapefile, and with each block's `row` in it."""
     with _unpacked(path, ".dbf") as table:
-        rows = pyogrio.read_dataframe(table, columns=list(_TIGER_COLUMNS), read_geometry=False)
+        rows = import_pyogrio().read_dataframe(
+            table, columns=list(_TIGER_COLUMNS), read_geometry=False
+        )
     if absent := sorted(set(_TIGER_COLUMNS) - {"POP20", *rows}):
         raise _damaged(path, f"it has no {absent[0]}")
     blocks = _by_id(rows.rename(columns=_TIGER_COLUMNS).assign(row=np.arange(len(rows))))
@@ -91,7 +92,7 @@ def tiger_shapes(path: Path, rows: Ints, progress: OnProgress | None) -> Shapes:
             if progress:
                 progress(Progress("load", "Reading the blocks", start / len(rows)))
             batch = in_file_order[start : start + BATCH]
-            frame = pyogrio.read_dataframe(shapefile, fids=rows[batch], on_invalid="fix")
+            frame = import_pyogrio().read_dataframe(shapefile, fids=rows[batch], on_invalid="fix")
             shapes[batch] = frame.geometry.to_numpy()
     return shapes
 
@@ -113,7 +114,7 @@ def _unpacked(path: Path, *suffixes: str) -> Iterator[Path]:
                 raise _damaged(path, "it is not a shapefile")
         try:
             yield Path(folder, f"a{suffixes[0]}")
-        except (DataLayerError, DataSourceError):
+        except gdal_errors():
             raise _damaged(path, "it cannot be read") from None
 
 

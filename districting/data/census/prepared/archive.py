@@ -79,9 +79,14 @@ def _read_values(archive: ZipFile, folder: str) -> dict[str, Any]:
     return values
 
 
+def _read_table(file: io.BytesIO) -> pa.Table:
+    """Without Arrow's datasets and threads, which take more memory than a state's tracts."""
+    return parquet.ParquetFile(file).read(use_threads=False)
+
+
 def _read_frame(file: io.BytesIO) -> pd.DataFrame:
     """Before pandas 3, text comes back as Python's objects."""
-    frame = pd.read_parquet(file)
+    frame = _read_table(file).to_pandas(use_threads=False)
     return frame.astype({name: TEXT for name, kind in frame.dtypes.items() if kind == "string"})
 
 
@@ -94,7 +99,7 @@ def _write_shapes(archive: ZipFile, shapes: Shapes) -> None:
 
 def _read_shapes(archive: ZipFile) -> Shapes:
     members = [name for name in archive.namelist() if name.startswith("shapes/")]
-    tables = (parquet.ParquetFile(io.BytesIO(archive.read(name))).read() for name in members)
+    tables = (_read_table(io.BytesIO(archive.read(name))) for name in members)
     return np.concatenate([shapely.from_wkb(table["wkb"].to_numpy()) for table in tables])
 
 
