@@ -150,11 +150,14 @@ class Visit:
     def go_to(self, page: str) -> None:
         self.page.get_by_test_id("stTopNavLink").filter(has_text=page).click()
 
-    def go_to_on_phone(self, page: str) -> None:
-        """By the sidebar, which must then close by itself."""
-        # The page's own script closes it. It replaces `pushState`, which shows that it has loaded.
+    def scripted(self) -> None:
+        """Wait for the page's own script. It replaces `pushState`, which shows that it has run."""
         self.page.wait_for_function("String(history.pushState).includes('samePage')")
         self.settle()
+
+    def go_to_on_phone(self, page: str) -> None:
+        """By the sidebar, which the page's script must then close."""
+        self.scripted()
         self.page.get_by_test_id("stExpandSidebarButton").click()
         self.page.get_by_test_id("stSidebarNavLink").filter(has_text=page).click()
         expect(self.page.get_by_test_id("stSidebar")).to_have_attribute("data-collapsed", "true")

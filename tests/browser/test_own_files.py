@@ -36,7 +36,7 @@ def test_links_and_polygons_go_from_uploads_through_edits_into_saved_work(offlin
     visitor.sees("1 cut connection")
     select(visitor, units.ids[0], units.ids[-1])
     visitor.button("Unlink").click()
-    visitor.sees("Click the map to select")
+    visitor.sees("Click the map, or use Find")
     visitor.button("Undo").click()
     visitor.sees("1 added link")
     visitor.settle()
