@@ -48,7 +48,8 @@ def save_report(sample: Ensemble, folder: Path) -> None:
 
 
 def save_packet(result: Result, placement: Placement, folder: Path) -> None:
-    votes = (election := placement.summary.scorer.election) and election.as_option
+    election = placement.summary.scorer.election
+    votes = election.as_option if election else None
     page = export_bytes(result, "report.html", votes=votes, sections=[findings_section(placement)])
     with explained(folder, KEPT):
         replace_files(folder, {PACKET: page}, ())

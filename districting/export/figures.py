@@ -1,7 +1,6 @@
 """A plan's figures, under the names and with the digits that every view gives them."""
 
 from collections.abc import Callable
-from functools import partial
 from typing import Any, NamedTuple
 
 from districting.export.result import Result
@@ -14,7 +13,7 @@ ROUNDNESS, WORST_SHAPE = "Roundness, mean", "Roundness, worst"
 
 MAIN_MINORITIES = 2
 
-whole, score, _lean = "{:,.0f}".format, "{:.3f}".format, partial(signed, form=".1%")
+whole, score = "{:,.0f}".format, "{:.3f}".format
 
 
 class Figure(NamedTuple):
@@ -90,13 +89,17 @@ def vote_figures(outcome: Outcome | None) -> dict[str, Figure]:
         "Efficiency gap": (scores.efficiency_gap, _lean),
         "Mean-median difference": (scores.mean_median, _lean),
         "Partisan bias": (scores.partisan_bias, _lean),
-        **(
-            {}
-            if angle is None
-            else {"Declination": (angle, lambda angle: signed(angle, ".1f") + "°")}
-        ),
+        **({} if angle is None else {"Declination": (angle, _degrees)}),
     }
     return {
-        name: Figure(value, write(value).replace("-", "−"), outcome.label, better=0, main=False)
+        name: Figure(value, write(value), outcome.label, better=0, main=False)
         for name, (value, write) in found.items()
     }
+
+
+def _lean(value: float) -> str:
+    return signed(value, ".1%")
+
+
+def _degrees(angle: float) -> str:
+    return signed(angle, ".1f") + "°"

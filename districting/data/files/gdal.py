@@ -41,7 +41,7 @@ def import_pyogrio() -> Any:
     return uninterrupted(import_module, "pyogrio")
 
 
-def gdal_errors() -> tuple[type[Exception], ...]:
+def gdal_errors() -> tuple[type[Exception], type[Exception]]:
     errors = import_pyogrio().errors
     return errors.DataSourceError, errors.DataLayerError
 
