@@ -28,12 +28,12 @@ from districting.solver.search.terms import (
 # A split under `few`, at ε = 0.5%. It is a smaller share of a plan with more districts, so it
 # weighs more there. It also weighs more with a wider ε, since the law allows a wide
 # tolerance in order to keep subdivisions whole.
-_SPLIT, _SPLIT_PER_DISTRICT, _NARROW_EPSILON = 0.085, 0.007, 0.005
+_SPLIT, _SPLIT_PER_DISTRICT, _NARROW_EPSILON = 0.06, 0.01, 0.005
 _WIDENING, _HEAVIEST_SPLIT = 1.3, 7.0
 _FEWEST_SPLIT = 2.0  # For each district: more than any change of layout gains.
 _NEXT_GROUPING = 0.4  # Each further grouping's weight, as a share of the one before.
-_SHAPE = 2.0  # Times smooth², as most of the gain comes from a small weight.
-_SHAPE_UNDER_SHARES = 5.0  # Times that. A share's reward would otherwise bend districts at will.
+_SHAPE = 1.9  # Times smooth², as most of the gain comes from a small weight.
+_SHAPE_UNDER_SHARES = 5.3  # Times that. A share's reward would otherwise bend districts at will.
 _RULE_SHAPE = 0.08  # At least, with `splits`: the way round a county's line can be ragged.
 _HEAVIEST_SPLIT_UNDER_SHARES = 1.3  # Whole counties leave such districts few shapes to choose from.
 _MOVED = 12.0  # For a district's worth of people: a split is worth moving about 1% of one.

@@ -22,8 +22,11 @@ def warm_up(
 
 
 def compiling_ahead(*, search: bool = False) -> AbstractContextManager[object]:
-    """After an install, start to compile while the units are downloaded and read."""
-    return ahead(partial(compile_kernels, PLAIN_SOLVE + SEARCH * search), None)
+    """After an install, start to compile while the units are downloaded and read.
+
+    The search's kernels take longest, so they go first.
+    """
+    return ahead(partial(compile_kernels, SEARCH * search + PLAIN_SOLVE), None)
 
 
 def compiling_reporter(progress: OnProgress | None) -> Callable[[float], None]:

@@ -8,6 +8,8 @@ from districting.model.parameters import Parameters
 from districting.pipeline.instance import instance_of
 from districting.solver.runtime.control import Control
 from districting.solver.search.balance import follow_flow
+from districting.solver.search.plan import scored
+from districting.solver.search.run import prices_of
 from districting.solver.search.starts.given import connected, renamed
 from districting.solver.search.terms import SPREAD, Term
 from districting.solver.search.zones import contacts, cycle_zones, random_zones
@@ -88,3 +90,21 @@ def test_a_cluster_that_its_units_cannot_balance_costs_one_more_split():
 def test_an_island_goes_with_a_far_district_where_nothing_else_balances():
     result = solve(grid([[400, 500, np.nan, 100]]), 2)
     assert result.valid and result.plan.labels[0] == result.plan.labels[2] != result.plan.labels[1]
+
+
+def test_prices_are_those_at_which_the_borders_rest():
+    """Ten people a unit on the left, and thirty on the right, where the district is smaller."""
+    instance = plain(grid(np.tile([10] * 9 + [30] * 3, (3, 1))), 2)
+    labels = np.tile([0] * 9 + [1] * 3, 3)
+    points = instance.problem.points
+    left, right, border = points[16], points[22], points[[20, 21]].mean(axis=0)
+    difference = ((border - left) ** 2).sum() - ((border - right) ** 2).sum()
+    assert np.diff(prices_of(instance, labels))[0] == pytest.approx(difference, rel=0.05)
+
+
+def test_only_a_cluster_that_is_off_the_band_needs_another_split():
+    instance = plain(grid(np.full((1, 12), 10)), 3, epsilon=0)
+    instance = instance.with_groups(np.repeat([0, 1], [8, 4])[None])
+    within, across = (np.repeat([0, 1, 2], sizes) for sizes in ([5, 3, 4], [8, 2, 2]))
+    assert scored(instance, within).cluster_excess(instance) == pytest.approx([0, 0], abs=1e-6)
+    assert scored(instance, across).cluster_excess(instance) == pytest.approx([40, 40])

@@ -18,14 +18,14 @@ from districting.solver.search.plan import scored
 from districting.solver.search.starts.clusters import by_clusters
 from districting.solver.search.starts.given import Enclosed, LocksApart, connected, renamed
 
-_ROUNDS, _ROUNDS_FOR_SHARES = 34, 220
+_ROUNDS, _ROUNDS_FOR_SHARES = 40, 220
 _POOL, _FEW_DISTRICTS = 3, 20  # With few districts the first layout decides, so several are tried.
 _BORDER_ROUNDS, _TRACTS_PER_DISTRICT = 5, 1000  # More rounds where units are fewer than this.
 _CLUSTERS_FROM = 0.6  # The weight of a split from which a plan drawn by clusters is a good start.
 _CLUSTER_WORTH = 5.0  # In splits. The search that follows regains much of what a cluster costs.
 # The runs allowed for finding each further cluster: the more, the dearer a split is.
 _PATIENCE, _PATIENCE_PER_WEIGHT, _LONGEST_PATIENCE = 20, 80, 700
-_LAST_SPLIT = 0.12  # Added to the weight of a plan's only split: some states' law allows none.
+_LAST_SPLIT = 0.09  # Added to the weight of a plan's only split: some states' law allows none.
 
 Band = tuple[float, float]
 
@@ -59,7 +59,7 @@ def _layout(
     exact: Instance, labels: Ints, band: Band | None, least_splits: int, seed: int, control: Control
 ) -> Ints:
     instance, rng = exact.with_band(*band) if band else exact, np.random.default_rng([seed, 3])
-    k, starts, first = instance.k, [labels], np.flatnonzero(instance.counts_groups)[:1]
+    k, starts, first = instance.k, [labels], instance.first_splits
     weight, shares = instance.weights[0, first].sum(), instance.counts_shares
 
     def clustered(worth: float, control: Control) -> list[Ints]:

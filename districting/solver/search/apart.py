@@ -89,11 +89,8 @@ class Finder:
             return labels
         parts = [np.flatnonzero(np.isin(self.cells, part)) for part in best.parts]
         borders = dividing(_smoothed(borders, _BORDER_SHAPE), parts, best.kept, best.weight)
-        starts, effort = (
-            [follow_flow(borders, labels, control)],
-            Effort(_BORDER_ROUNDS, layout=False),
-        )
-        return search(borders, starts, effort, self.rng, control)
+        starts = [follow_flow(borders, labels, control)]
+        return search(borders, starts, Effort(_BORDER_ROUNDS, layout=False), self.rng, control)
 
     def tell(self, labels: Ints, is_kept: bool) -> None:
         """After a plan that was not kept, it pushes harder."""

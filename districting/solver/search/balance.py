@@ -95,10 +95,8 @@ def _transfer(given: Instance, plan: State, piece: Ints, target: int, people: fl
             towards = behind = total = 0.0
             for arc in range(starts[piece[place]], starts[piece[place] + 1]):
                 km, district = given.lengths[arc] + 1e-9, labels[neighbours[arc]]
-                towards, behind = (
-                    towards + km * (district == target),
-                    behind + km * (district == source),
-                )
+                towards += km * (district == target)
+                behind += km * (district == source)
                 total += km
             if towards > 0:
                 frontier[size], size = place, size + (ranks[place] == np.inf)

@@ -71,6 +71,11 @@ class Instance(NamedTuple):
         return (self.terms["kind"] == TOTAL) & (column >= 0) & (column < len(self.groups))
 
     @property
+    def first_splits(self) -> Ints:
+        """The position of the first of those terms, if there is one."""
+        return np.flatnonzero(self.counts_groups)[:1]
+
+    @property
     def counts_shares(self) -> Bools:
         """(terms,) those that reward a district for meeting a share."""
         return self.terms["kind"] == SHARE
@@ -95,6 +100,13 @@ class Instance(NamedTuple):
         for key in keys:
             alike &= key[self.tails] == key[self.graph.neighbours]
         return connected_components(self.matrix(alike), directed=False)[1].astype(np.int64)
+
+    def sharing(self, labels: Ints, key: Ints) -> Ints:
+        """(k,) numbers from 0, equal for districts that are joined through keys that they share."""
+        table = np.zeros((self.k, key.max() + 2), bool)
+        table[labels, key] = True
+        shares = csr_array(table)
+        return connected_components(shares @ shares.T, directed=False)[1].astype(np.int64)
 
     def with_groups(self, groups: Ints) -> "Instance":
         """Before any `with_column`, as each grouping has a column of its own."""
@@ -146,24 +158,11 @@ class Instance(NamedTuple):
         """With each cell as one unit, and one unit of each. They must share groups and locks."""
         members = np.empty(cells.max() + 1, np.int64)
         members[cells] = np.arange(self.n)
-        points, columns = (
-            np.zeros((len(members), 3)),
-            np.zeros((len(members), self.columns.shape[1])),
-        )
-        tails, heads, lengths = (
-            np.empty_like(self.tails),
-            np.empty_like(self.tails),
-            0 * self.lengths,
-        )
-        end = _merge(
-            self.graph,
-            self.lengths,
-            self.problem.points,
-            self.columns,
-            cells,
-            np.argsort(cells, kind="stable"),
-            (points, columns, tails, heads, lengths),
-        )
+        points, columns = (np.zeros((len(members), width)) for width in (3, self.columns.shape[1]))
+        (tails, heads), lengths = np.empty((2, len(self.tails)), np.int64), 0 * self.lengths
+        given = self.graph, self.lengths, self.problem.points, self.columns
+        by_cell = np.argsort(cells, kind="stable")
+        end = _merge(*given, cells, by_cell, (points, columns, tails, heads, lengths))
         merged = self._of_units(members, tails[:end], heads[:end])
         problem = self.problem._replace(points=points, population=columns[:, PEOPLE].copy())
         return merged._replace(problem=problem, lengths=lengths[:end], columns=columns), members

@@ -15,17 +15,23 @@ from districting.solver.search.terms import PEOPLE
 class Scored:
     """
     Attributes:
-        loads, prices: (k,) each district's people, and what one more would cost.
+        loads: (k,) each district's people.
         values: (k, terms) each term's value.
     """
 
     labels: Ints
     loads: Floats
-    prices: Floats
     values: Floats
 
     def excess(self, instance: Instance) -> float:
         return float(people_off_band(self.loads, *instance.band).sum())
+
+    def cluster_excess(self, instance: Instance) -> Floats:
+        """The people by which each cluster misses its band. Only a further split can mend that."""
+        if not (len(instance.groups) and self.excess(instance)):
+            return np.zeros(1)
+        clusters = instance.sharing(self.labels, instance.groups[0])
+        return people_off_band(*(np.bincount(clusters, x) for x in (self.loads, *instance.band)))
 
     def over_limits(self, instance: Instance, *, near_misses: bool = False) -> Floats:
         """(terms,) how far each is above its limit. A share counts the districts that it needs."""
@@ -66,11 +72,10 @@ class Scored:
         """With a plan of some districts, as `Instance.restrict` numbers them, in their place."""
         plan = Scored(*(array.copy() for array in vars(self).values()))
         plan.labels[units], plan.loads[districts] = districts[part.labels], part.loads
-        plan.prices[districts], plan.values[districts] = part.prices, part.values
+        plan.values[districts] = part.values
         return plan
 
 
-def scored(instance: Instance, labels: Ints, prices: Floats | None = None) -> Scored:
+def scored(instance: Instance, labels: Ints) -> Scored:
     state, k = state_of(instance, labels), instance.k
-    prices = np.zeros(k) if prices is None else prices
-    return Scored(labels, state.totals[:k, PEOPLE], prices, state.values[:k])
+    return Scored(labels, state.totals[:k, PEOPLE], state.values[:k])

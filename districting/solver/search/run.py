@@ -10,13 +10,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
+from districting.solver.runtime.threads import serial_libraries
 from districting.solver.search.anneal import Schedule, anneal
 from districting.solver.search.cells import random_cells
 from districting.solver.search.instance import NOWHERE, Instance, combinations
 from districting.solver.search.moves.exchange import border_flips, exchange
 from districting.solver.search.plan import Scored, scored
 from districting.solver.search.state import State, state_of
-from districting.solver.search.terms import MOVED, PERIMETER
+from districting.solver.search.terms import MOVED, PERIMETER, SPREAD
 
 _SWEEPS = 100  # In each stage of the layout, and at each level of the borders.
 _PRICE_STEP = 0.08  # Any faster, and prices overshoot before the borders have moved.
@@ -53,22 +54,37 @@ class Scale:
 
 def scale_of(instance: Instance, labels: Ints, rng: np.random.Generator) -> Scale:
     """Splits are left out: few flips change them, and those by far more."""
-    smooth = instance._replace(weights=instance.weights * ~instance.counts_groups)
+    coarse = instance._replace(weights=instance.weights * ~instance.counts_groups)
     population, smallest = instance.problem.population, instance.ideal / _CELLS[-1]
-    unit = float(population[population > 0].mean())
-
-    def typical(people: float) -> float:
-        coarse, own = smooth, labels
-        if people > unit:
-            coarse, members = smooth.contract(random_cells(smooth, labels, people, rng))
-            own = labels[members]
-        changes = np.abs(border_flips(coarse, state_of(coarse, own))[2])
-        return float(np.quantile(np.append(changes, 0), 0.6)) * min(1.0, people / unit) + 1e-9
-
-    sizes = [min(unit, smallest / _FINER)]
+    unit = float(population.sum() / max(np.count_nonzero(population), 1)) or smallest
+    sizes, costs = [min(unit, smallest / _FINER)], []
     while sizes[-1] * _FINER**1.5 < smallest:
         sizes.append(sizes[-1] * _FINER)
-    return Scale(typical(2 * smallest), [(size, typical(size)) for size in sizes[::-1]])
+    for people in (*sizes, 2 * smallest):
+        if people > unit:
+            coarse, members = coarse.contract(random_cells(coarse, labels, people, rng))
+            labels = labels[members]
+        changes = np.abs(border_flips(coarse, state_of(coarse, labels))[2])
+        costs.append(float(np.quantile(np.append(changes, 0), 0.6)) * min(1, people / unit) + 1e-9)
+    return Scale(costs[-1], list(zip(sizes, costs, strict=False))[::-1])
+
+
+def prices_of(instance: Instance, labels: Ints) -> Floats:
+    """(k,) what one more person is worth to each district, fitted to where its borders lie.
+
+    Where a border rests, a flip costs the difference in price. Least squares joins the borders up.
+    Only distance and people moved count, as the other terms do not grow with a unit's people.
+    """
+    linear = (instance.terms["kind"] == SPREAD) | (instance.terms["column"] == MOVED)
+    instance, k = instance._replace(weights=instance.weights * linear), instance.k
+    units, targets, changes = border_flips(instance, state_of(instance, labels))
+    pairs, people = labels[units] * k + targets, instance.problem.population[units]
+    sums, masses = (np.bincount(pairs, each, k * k).reshape(k, k) for each in (changes, people))
+    means, links = sums / (masses + 1e-9), np.minimum(masses, masses.T)
+    laplacian = np.diag(links.sum(axis=1) * (1 + 1e-6) + 1e-9) - links
+    with serial_libraries():
+        prices = np.linalg.solve(laplacian, (links * (means - means.T) / 2).sum(axis=1))
+    return prices - np.median(prices)
 
 
 def anneal_layout(
@@ -93,10 +109,8 @@ def anneal_layout(
         coarse, members = zone.contract(cells)
         state = state_of(coarse, labels[members], centred=False)
         done = (stage + np.arange(_SWEEPS) / _SWEEPS) / len(_CELLS)
-        heats, stiffnesses = (
-            hot * _between(_LAYOUT_HEAT, done),
-            stiff * _between(_LAYOUT_STIFFNESS, done),
-        )
+        heats = hot * _between(_LAYOUT_HEAT, done)
+        stiffnesses = stiff * _between(_LAYOUT_STIFFNESS, done)
         imbalance = stiffnesses[-1] * zone.ideal / _CELLS[-1] / 2
         schedule = Schedule(heats, stiffnesses, recombining, imbalance, margin, _PRICE_STEP)
         best = anneal(coarse, state, prices, schedule._replace(share_seats=share_seats), rng)
@@ -128,23 +142,26 @@ def anneal_borders(
         # A stiff penalty makes prices jump with every unit, so the later ones are not kept.
         for done in np.array_split(np.linspace(0, 1, int(_SWEEPS * longer)), 2):
             stiffnesses = typical / people**2 * _between(_BORDER_STIFFNESS, done**1.5)
-            heats, own_prices = (
-                typical * _between(_BORDER_HEAT, done),
-                prices.copy() if done[0] else prices,
-            )
+            heats = typical * _between(_BORDER_HEAT, done)
+            own_prices = prices.copy() if done[0] else prices
             schedule = Schedule(heats, stiffnesses, 0.0, off_band, margin, _PRICE_STEP)
             labels = anneal(coarse, state, own_prices, schedule, rng).labels[cells]
-    return exchanged(zone, scored(zone, labels, prices), imbalance, 1, rng)
+    return exchanged(zone, scored(zone, labels), prices, imbalance, 1, rng)
 
 
 def exchanged(
-    instance: Instance, plan: Scored, imbalance: float, patience: int, rng: np.random.Generator
+    instance: Instance,
+    plan: Scored,
+    prices: Floats,
+    imbalance: float,
+    patience: int,
+    rng: np.random.Generator,
 ) -> Scored:
     """After exchanges, until so many in a row do little for the balance."""
     idle = 0
     while idle < patience:
-        labels = exchange(instance, plan.labels, plan.prices, imbalance, rng)
-        other = plan if (labels == plan.labels).all() else scored(instance, labels, plan.prices)
+        labels = exchange(instance, plan.labels, prices, imbalance, rng)
+        other = plan if (labels == plan.labels).all() else scored(instance, labels)
         idle = 0 if other.excess(instance) < 0.9 * plan.excess(instance) else idle + 1
         plan = min(plan, other, key=lambda p: p.cost(instance) + imbalance * p.excess(instance))
     return plan
@@ -153,8 +170,8 @@ def exchanged(
 def settled(instance: Instance, plan: Scored, imbalance: float, rng: np.random.Generator) -> Scored:
     """After the flips that gain at no cost to the balance, as those of empty units do."""
     schedule = Schedule(np.zeros(_SWEEPS // 10), np.full(_SWEEPS // 10, imbalance), 0.0, imbalance)
-    best = anneal(instance, state_of(instance, plan.labels), 0 * plan.prices, schedule, rng)
-    return scored(instance, best.labels, plan.prices)
+    best = anneal(instance, state_of(instance, plan.labels), np.zeros(instance.k), schedule, rng)
+    return scored(instance, best.labels)
 
 
 def _keys(zone: Instance) -> Ints:

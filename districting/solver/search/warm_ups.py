@@ -15,10 +15,8 @@ from districting.solver.search.state import state_of
 
 def annealing_kernels() -> None:
     instance, labels = _row_of_four()
-    schedule, state = (
-        Schedule(np.ones(1), np.ones(1), 0.5, 1.0),
-        state_of(instance, labels, centred=False),
-    )
+    schedule = Schedule(np.ones(1), np.ones(1), 0.5, 1.0)
+    state = state_of(instance, labels, centred=False)
     anneal(instance, state, np.zeros(2), schedule, np.random.default_rng(0))
 
 

@@ -9,8 +9,6 @@ district with several seats.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse import coo_array
-from scipy.sparse.csgraph import connected_components
 
 from districting.model.arrays import Floats, Ints
 from districting.solver.runtime.control import Control
@@ -70,9 +68,7 @@ def by_clusters(
     pieces, members = instance.contract(piece_of)
     pieces = _for_clusters(pieces)
     # Where locked districts or the like divide the map, each part keeps the seats that it has.
-    parts, k = instance.parts(), instance.k
-    joins = coo_array((np.ones(instance.n), (labels, k + parts)), (k + parts.max() + 1,) * 2)
-    first = connected_components(joins, directed=False)[1][:k].astype(np.int64)
+    k, first = instance.k, instance.sharing(labels, instance.parts())
     found = _scored(
         pieces, first[labels[members]], np.bincount(first, instance.seats).astype(float)
     )
