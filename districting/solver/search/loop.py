@@ -37,7 +37,7 @@ _STRICT = 1e3  # For a person off the band, which no gain is then worth.
 _SURCHARGE_RISE, _HIGHEST_SURCHARGE = 0.3, 60.0  # In each round that starts above a limit.
 _FIRST_REWARD = 4.0  # For a share. The search then raises it as it does any surcharge.
 _FIRST_SPLIT_SHARE = 0.6  # Of their weight, so that the splits that are cheapest to lose go first.
-_CYCLE_CHANCE = 0.3, 0.7  # Of zones round cycles: as a rule, and with too many splits.
+_CYCLE_CHANCE = 0.3, 0.7  # Of zones round cycles: as a rule, and with too many or dear splits.
 _NEAR_CLUSTER = 0.01  # Of a district. A cluster that is off by less may yet swap small groups.
 _STUCK, _TRIES_TO_FIT = 20, 4  # A district is stuck if it misses the band by a unit over the first.
 _LUMPY = 40  # With fewer units to a district, only another layout may balance.
@@ -191,7 +191,8 @@ def _zones(now: _Round, plan: Scored, rng: np.random.Generator) -> list[Zone]:
     touching, free = contacts(instance, plan.labels), np.ones(instance.k, bool)
     first = instance.first_splits
     over = plan.over_limits(instance)[first].any() and (done > _LENIENT_UNTIL or not now.layout)
-    if len(first) and rng.random() < _CYCLE_CHANCE[bool(over)]:
+    dear = over or (instance.weights[0, first] > 1).any()
+    if len(first) and rng.random() < _CYCLE_CHANCE[bool(dear)]:
         zones = cycle_zones(instance, plan.labels, touching, rng)
     for zone in zones:
         free[zone.districts] = False

@@ -32,7 +32,7 @@ _MOST_UNGROUPED = 0.2  # Each such unit is a piece of its own, and many make clu
 _CHAINS = 2  # Fixed, so that the plan is the same on any number of cores.
 _RUNS_BETWEEN_COMPARISONS = 5
 # While looking for the most clusters, compactness is only a nudge. It differs from run to run.
-_NUDGES = (0.0, 0.1, 0.3, 1.0)
+_NUDGES = (0.0, 0.0, 0.1, 0.3)
 _DETOUR = 0.7  # Of a cluster's worth: what different clusters may cost on the way to one more.
 _COMPACTING_WEIGHTS, _COMPACTING_RUNS = (1.0, 2.0, 4.0, 8.0), 15  # At most, for each district.
 _PARTED_GROUP = 3.0  # In temperatures, for a group whose pieces are in two clusters.
@@ -97,7 +97,9 @@ def _for_clusters(pieces: Instance) -> Instance:
         Term(SURPLUS, _PARTED_GROUP, column, low=1)
         for column in pieces.terms["column"][kinds == SURPLUS]
     ]
-    return pieces.with_terms(terms)._replace(groups=pieces.groups[:1], home=nowhere, locks=nowhere)
+    # With no lengths, trees do not favour short cuts. Round water, clusters can be long and thin.
+    pieces = pieces._replace(lengths=0 * pieces.lengths, groups=pieces.groups[:1])
+    return pieces.with_terms(terms)._replace(home=nowhere, locks=nowhere)
 
 
 def _scored(pieces: Instance, labels: Ints, seats: Floats) -> Clusters:
