@@ -6,9 +6,9 @@ import sys
 
 import pytest
 
+from districting.model.signals import uninterrupted
 from districting.solver.runtime import precompile
 from districting.solver.runtime.control import Control
-from districting.solver.runtime.signals import uninterrupted
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs fork and signals")
 

@@ -9,8 +9,8 @@ import numba
 from numba.core.caching import FunctionCache
 from numba.core.registry import CPUDispatcher
 
+from districting.model.signals import uninterrupted
 from districting.solver.runtime.kernel_cache import KernelLocator
-from districting.solver.runtime.signals import uninterrupted
 
 _LOCATOR = f"{KernelLocator.__module__}.{KernelLocator.__name__}"
 _may_compile = ContextVar("may_compile", default=True)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from districting.model.arrays import Floats, Ints
-from districting.solver.runtime.signals import uninterrupted
+from districting.model.signals import uninterrupted
 from districting.solver.runtime.threads import serial_libraries
 
 
