@@ -30,7 +30,8 @@ from districting.model.units import Units
 
 # Fills go this far towards white, so that small dark text can be read on each of them.
 PALER, PALER_ALONE, PALER_BESIDE = 0.42, 0.55, 0.9
-WATER, ROAD = rgb("#A9CBE8"), rgb("#6B5B4B")
+# Water is nearly white, with a shore, as a blue would pass for a district.
+WATER, SHORE, ROAD = rgb("#E6F1FA"), rgb("#4F86B0"), rgb("#6B5B4B")
 COUNTY_LINE, GROUP_LINE = rgb("#4A5565"), rgb("#7B2D8E")
 # By rank: a road's width in pixels, and the most km to a pixel at which it is drawn.
 ROAD_PIXELS, ROAD_SCALES = (1.3, 0.7, 0.3), (np.inf, 0.4, 0.04)
@@ -249,7 +250,7 @@ class PlanMap:
         if with_units and units.shapes is not None:
             near = np.concatenate([near, self._unwrapped(units.shapes[self.labels == UNASSIGNED])])
         shown = view.shown(near)
-        view.draw(shown, WATER)
+        view.draw(shown, WATER, SHORE, 0.5)
         return [Key("area", WATER, "Water")] * bool(shapely.area(shown).any())
 
     def _roads(self, view: View) -> pd.DataFrame:
