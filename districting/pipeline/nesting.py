@@ -1,13 +1,19 @@
-"""`nest`: the parents are drawn first, by the same rules, and then each one's districts."""
+"""`nest`: the parents are drawn first, by the same rules, and then each one's districts.
 
-from collections.abc import Callable
+Where units are so large that a parent cannot be divided, the districts are drawn first instead.
+"""
+
+from collections.abc import Callable, Iterator
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
+from districting.geometry.aggregate import aggregate_units
 from districting.geometry.outlines import outlines_of
 from districting.model.arrays import Floats, Ints
 from districting.model.errors import InputError, NoPlanError
+from districting.model.parameters import Parameters
 from districting.model.requirements import Districts, Parents
 from districting.model.start import FREE, Start
 from districting.pipeline.apportioning import packed
@@ -20,21 +26,24 @@ _MARGIN, _LEAST_SHARE, _MOST_SHARE = 0.3, 0.3, 0.9
 _SHARE_OF_MEAN = 0.8
 # At least this: each border of a parent is also a district's, which can do nothing about it.
 _SMOOTH = 0.5
+_JOINED = (
+    "Some parents could not be divided, so the districts were drawn first and then joined. The "
+    "rules did not shape the parents."
+)
+
+Search = Callable[[Run], Run]
 
 
-def nested(run: Run, search: Callable[[Run], Run]) -> Run:
+def nested(run: Run, search: Search) -> Run:
     """The first valid plan, or else that of the last try which gave any."""
     parameters, seats, found = run.parameters, require_nestable(run), None
     assert parameters.nest
     groups = parents_of(run.district_names, seats, parameters.nest)
     if outlines_of(run.units) is not None and not parameters.least_change:
         run = replace(run, parameters=replace(parameters, smooth=max(parameters.smooth, _SMOOTH)))
-    for share in _shares(run):
+    for attempt in _attempts(run, groups, seats):
         try:
-            above = search(_for_parents(run, groups, share))
-            assert above.labels is not None
-            run = replace(run, units=above.units, timings=above.timings)
-            below = _named(search(_for_districts(run, above.labels, groups, seats)))
+            below = _named(attempt(run, search))
         except (InputError, NoPlanError) as error:  # A narrower band may not suit `within`.
             failure = error
             continue
@@ -42,10 +51,40 @@ def nested(run: Run, search: Callable[[Run], Run]) -> Run:
         found = replace(below.with_stages(rules=None), parameters=parameters, parents=None)
         if found.is_valid:
             break
-        run = replace(run, timings=found.timings)
+        run = replace(run, units=found.units, timings=found.timings)
     if found is None:
         raise failure
     return found
+
+
+def _attempts(run: Run, groups: Ints, seats: Floats) -> Iterator[Callable[[Run, Search], Run]]:
+    """Names or given parents tie districts together, so those cannot be joined freely."""
+    first, *others = (partial(_parents_first, groups, seats, share) for share in _shares(run))
+    yield first
+    if not (run.start or run.parameters.districts or run.parameters.within):
+        yield _districts_first
+    yield from others
+
+
+def _parents_first(groups: Ints, seats: Floats, share: float, run: Run, search: Search) -> Run:
+    above = search(_for_parents(run, groups, share))
+    assert above.labels is not None
+    run = replace(run, units=above.units, timings=above.timings)
+    return search(_for_districts(run, above.labels, groups, seats))
+
+
+def _districts_first(run: Run, search: Search) -> Run:
+    """Balanced districts make balanced parents, so each counts only as its seats."""
+    asked, names = run.parameters, run.district_names
+    below = search(replace(run, parameters=replace(asked, nest=None)))
+    assert below.labels is not None
+    labels, count = numbered(below.units, below.labels, asked.k)[0], parent_parameters(asked).k
+    districts = aggregate_units(below.units, labels, names)
+    districts = replace(districts, population=seats_of(below.units, labels, names, asked))
+    above = search(Run(districts, Parameters(count, epsilon=0, seed=asked.seed), stop=run.stop))
+    assert above.labels is not None
+    parents = numbered(districts, above.labels, count)[0]
+    return replace(below, labels=labels, names=names, parents=parents).with_notes(_JOINED)
 
 
 def _shares(run: Run) -> tuple[float, ...]:

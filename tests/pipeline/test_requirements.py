@@ -16,6 +16,7 @@ from districting.export.record import read_record
 from districting.model.join_report import JoinReport, Note
 from districting.model.parameters import SECOND, Parameters
 from districting.model.work import Work
+from districting.pipeline import nesting
 from districting.pipeline.editing import judge_work, renamed, repair_work, score_work
 from districting.pipeline.recorded import score_record
 from districting.pipeline.requirements import read_requirements
@@ -124,6 +125,17 @@ def test_nesting_copes_with_islands_and_enclaves(seed):
     result = solve(rough_map(seed), 4, nest=2, epsilon=0.1)
     assert result.valid
     assert result.parent.valid
+
+
+@pytest.mark.parametrize("asked", [{"k": 6}, {"seats": "4x1,2x2"}])
+def test_districts_are_joined_where_a_parent_cannot_be_divided(units, asked, monkeypatch):
+    def undivided(*_):
+        raise NoPlanError("No plan was found.")
+
+    monkeypatch.setattr(nesting, "_parents_first", undivided)
+    result = solve(units, nest=2, epsilon=0.1, **asked)
+    assert result.valid and result.parent.valid
+    assert any("drawn first and then joined" in note for note in result.stages.notes)
 
 
 def test_a_scored_plan_is_judged_by_its_own_members(units):
