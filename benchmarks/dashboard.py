@@ -36,13 +36,33 @@ for (const name of ["drawElements", "drawElementsInstanced", "drawArraysInstance
     queueMicrotask(() => {
       // Reading a pixel waits until everything before it is really drawn.
       this.readPixels(0, 0, 1, 1, this.RGBA, this.UNSIGNED_BYTE, new Uint8Array(4));
-      if (times.drawn < times.input) times.first = performance.now();
+      window.onFrame?.(this);
       times.drawn = performance.now();
       waiting = false;
     });
   };
 }
 """
+# Notes when the stage that is asked for is first on the screen with new contents. A run that ends
+# with the same picture has arrived when its verdict is back.
+ARRIVALS = """
+let shown = null, running = false;
+const arrive = () => times.arrived > times.input || (times.arrived = performance.now());
+window.onFrame = (gl) => {
+  const [width, height] = [gl.drawingBufferWidth, gl.drawingBufferHeight];
+  const pixels = new Uint32Array(width * height);
+  gl.readPixels(0, 0, width, height, gl.RGBA, gl.UNSIGNED_BYTE, new Uint8Array(pixels.buffer));
+  const [before, sentence] = [shown, document.querySelector("[class*='st-key-sentence']")];
+  shown = pixels.reduce((sum, pixel) => (sum * 31 + pixel) | 0);
+  if (shown !== before && !sentence.innerText.startsWith("So far")) arrive();
+};
+setInterval(() => {
+  const ended = document.querySelector("[class*='st-key-verdict']") !== null;
+  if (ended && running) (times.ended = performance.now()), arrive();
+  running = !ended;
+}, 20);
+"""
+FIRST_VISITS_RULES = "&splits=few&smooth=0.5"
 
 
 @dataclass(frozen=True)
@@ -92,19 +112,25 @@ def iowa(browser: Browser, url: str) -> list[Row]:
 
 
 def ohio(browser: Browser, url: str) -> list[Row]:
-    """The first new frame after a slider's move, which has the stage that is on the screen."""
-    visit, rows = opened(browser, url, "OH"), []
+    """With the rules that the dashboard opens with. No setting is asked for twice."""
+    visit, rows, ends = opened(browser, url, "OH", FIRST_VISITS_RULES), [], []
+    visit.page.evaluate(f"() => {{{ARRIVALS}}}")
     visit.solved()
     wait_for_map(visit)
     for step, target in (("activations", 1.5), ("clusters", 1.5), ("districts", 3)):
         timed(visit, partial(visit.step, STEPS[step].title))
-        firsts, lasts = [], []
-        for slider in ("phi", "epsilon", "phi"):
-            lasts.append(slider_move(visit, slider, "Right"))
-            firsts.append(visit.page.evaluate("(times.first - times.input) / 1000"))
+        firsts = []
+        for slider, way in (("phi", "Right"), ("epsilon", "Right"), ("alpha", "Left")):
+            visit.nudge(slider, way)
+            visit.page.wait_for_function("times.ended > times.input", polling=200)
+            visit.page.wait_for_timeout(QUIET_MS)
+            times = visit.page.evaluate("times")
+            firsts.append((times["arrived"] - times["input"]) / 1000)
+            ends.append((times["ended"] - times["input"]) / 1000)
+            print(f"{step}, {slider}: {firsts[-1]:.2f} s, finished in {ends[-1]:.2f} s", flush=True)
         rows.append(Row(f"Ohio: slider move to the first new {step}", firsts, "s", target))
     visit.context.close()
-    return [*rows, Row("Ohio: slider move to the finished plan", lasts, "s")]
+    return [*rows, Row("Ohio: slider move to the finished plan", ends, "s")]
 
 
 def california(browser: Browser, url: str) -> list[Row]:
@@ -122,10 +148,10 @@ def california(browser: Browser, url: str) -> list[Row]:
     ]
 
 
-def opened(browser: Browser, url: str, state: str) -> Visit:
+def opened(browser: Browser, url: str, state: str, more: str = "") -> Visit:
     visit = Visit(browser)
     visit.page.add_init_script(STOPWATCH)
-    visit.page.goto(f"{url}/?state={state}&data=census2020")
+    visit.page.goto(f"{url}/?state={state}&data=census2020{more}")
     return visit
 
 
