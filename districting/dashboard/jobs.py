@@ -22,6 +22,7 @@ RELOAD_SECONDS, CHECKS_PER_GRACE = 15.0, 5
 QUEUE_POLL_SECONDS = 0.1
 
 OUT_OF_MEMORY = "The computer ran out of memory. Try larger units, or fewer districts."
+PAUSE_SECONDS = 0.7
 UNEXPECTED = (
     "Something went wrong inside the program. The terminal that started it has the details; "
     "other settings may well work."
@@ -48,6 +49,7 @@ class Job(Generic[T]):
         self.stop = threading.Event()
         self.finished = threading.Event()
         self._started = time.monotonic()
+        self._resumes: float | None = None
 
     @property
     def done(self) -> bool:
@@ -63,6 +65,12 @@ class Job(Generic[T]):
 
     def report(self, progress: Progress) -> None:
         self.progress, self.stages = progress, progress.stages
+        if self._resumes:
+            self.stop.wait(max(0.0, self._resumes - time.monotonic()))
+
+    def pause_once(self) -> None:
+        """Leave the cores to the page and the browser, while they show the first new map."""
+        self._resumes = self._resumes or time.monotonic() + PAUSE_SECONDS
 
     def run(self, work: Work[T]) -> None:
         try:

@@ -28,6 +28,8 @@ HEIGHT_AROUND_MAP, WELCOME_HEIGHT = 268, 68
 MIN_MAP_HEIGHT = 340
 # For this long the old map waits for the same stage of the new run, so that no others flash by.
 KEEP_OLD_MAP_SECONDS = 2.5
+# For this long the page waits too. Drawing it twice would take longer than most stages do.
+HOLD_PAGE_SECONDS = 0.8
 
 
 def show() -> None:
@@ -113,9 +115,12 @@ def _run(units: Units) -> Shown:
 
     def finished_stages() -> tuple[bool, ...]:
         job = runs.plans.held(holder)
+        while job and keeps_previous(job) and job.seconds < HOLD_PAGE_SECONDS:
+            job.finished.wait(progress.INSTANT_SECONDS)
         if job is None or keeps_previous(job):
             return ()
         if has_arrived(job):
+            job.pause_once()
             return (True,)
         return tuple(stage is None for stage in vars(job.stages).values())
 
