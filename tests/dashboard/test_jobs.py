@@ -2,8 +2,10 @@ import threading
 
 import pytest
 
+from districting.dashboard import jobs
 from districting.dashboard.jobs import UNEXPECTED, Holder, JobPool
 from districting.model.errors import Cancelled, InputError
+from districting.model.progress import Progress
 from districting.solver.runtime.lru import LruCache
 
 ANN, BEN = Holder("ann", "map"), Holder("ben", "map")
@@ -121,3 +123,16 @@ def test_a_bug_becomes_a_sentence_and_is_logged(pool, caplog):
     job = finished(pool.claim(ANN, "a", lambda *_: 1 / 0))
     assert str(job.error) == UNEXPECTED
     assert "ZeroDivisionError" in caplog.text
+
+
+def test_a_job_pauses_for_the_page_only_once_and_can_be_stopped_meanwhile(monkeypatch):
+    job, waits = jobs.Job("key"), []
+    monkeypatch.setattr(job.stop, "wait", waits.append)
+    job.report(Progress("rules", "Applying the rules"))
+    assert waits == []
+    monkeypatch.setattr(jobs, "PAUSE_SECONDS", 3600)
+    job.pause_once()
+    monkeypatch.setattr(jobs, "PAUSE_SECONDS", 7200)
+    job.pause_once()
+    job.report(Progress("rules", "Applying the rules"))
+    assert waits == [pytest.approx(3600, abs=600)]
