@@ -35,6 +35,7 @@ def trials(commits: list[str], folder: Path) -> Iterator[Row]:
 
     def run(commit: str, *arguments: str) -> bytes:
         own = {"PYTHONPATH": clones[commit], "NUMBA_CACHE_DIR": clones[commit] / "kernels"}
+        own["DISTRICTING_CACHE"] = clones[commit] / "cache"  # Each prepares units its own way.
         environment = os.environ | {name: str(path) for name, path in own.items()}
         return subprocess.check_output(
             [sys.executable, *arguments], cwd=clones[commit], env=environment

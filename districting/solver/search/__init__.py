@@ -18,9 +18,9 @@ from districting.solver.search.plan import scored
 from districting.solver.search.starts.clusters import by_clusters
 from districting.solver.search.starts.given import Enclosed, LocksApart, connected, renamed
 
-_ROUNDS, _ROUNDS_FOR_SHARES = 40, 220
+_ROUNDS, _ROUNDS_FOR_CLUSTERS, _ROUNDS_FOR_SHARES = 24, 40, 220
 _POOL, _FEW_DISTRICTS = 3, 20  # With few districts the first layout decides, so several are tried.
-_BORDER_ROUNDS, _TRACTS_PER_DISTRICT = 5, 1000  # More rounds where units are fewer than this.
+_BORDER_ROUNDS, _TRACTS_PER_DISTRICT = (5, 20), 1000  # More rounds where units are fewer than this.
 _CLUSTERS_FROM = 0.6  # The weight of a split from which a plan drawn by clusters is a good start.
 _CLUSTER_WORTH = 5.0  # In splits. The search that follows regains much of what a cluster costs.
 # The runs allowed for finding each further cluster: the more, the dearer a split is.
@@ -69,10 +69,10 @@ def _layout(
         )
         return _with_locks(instance, plans, control)
 
+    rounds = _ROUNDS
     if weight >= _CLUSTERS_FROM:
         starts += clustered(_CLUSTER_WORTH * weight, control.part(0, 0.5))
-        control = control.part(0.5, 1)
-    rounds = _ROUNDS * (2 if weight >= _CLUSTERS_FROM and k > _FEW_DISTRICTS else 1)
+        control, rounds = control.part(0.5, 1), _ROUNDS_FOR_CLUSTERS * (1 + (k > _FEW_DISTRICTS))
     effort = Effort(
         _ROUNDS_FOR_SHARES if shares.any() else rounds, _POOL if k <= _FEW_DISTRICTS else 1
     )
@@ -105,8 +105,6 @@ def _with_locks(instance: Instance, plans: list[Ints], control: Control) -> list
 def _borders(instance: Instance, labels: Ints, seed: int, control: Control) -> Ints:
     instance = scored(instance, labels).with_shares_held(instance)
     coarseness = _TRACTS_PER_DISTRICT * instance.k / instance.n
-    effort = Effort(
-        int(np.clip(_BORDER_ROUNDS * coarseness, _BORDER_ROUNDS, _ROUNDS // 2)), layout=False
-    )
+    effort = Effort(int(np.clip(_BORDER_ROUNDS[0] * coarseness, *_BORDER_ROUNDS)), layout=False)
     labels = follow_flow(instance, labels, control.quiet())
     return search(instance, [labels], effort, np.random.default_rng([seed, 4]), control)
