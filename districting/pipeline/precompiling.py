@@ -9,8 +9,11 @@ from districting.model.progress import OnProgress, Progress
 from districting.solver.runtime.ahead import ahead
 from districting.solver.runtime.control import Control
 from districting.solver.runtime.precompile import compile_kernels, load_kernels
-from districting.solver.search.warm_ups import SEARCH
-from districting.solver.warm_ups import PLAIN_SOLVE
+from districting.solver.search.warm_ups import SEARCH, annealing_kernels, balancing_kernels
+from districting.solver.warm_ups import PLAIN_SOLVE, flow_kernels, graph_kernels
+
+# These go first, so that the processes finish together. Balancing reuses the flow's kernels.
+_SLOWEST = (annealing_kernels, flow_kernels, graph_kernels, balancing_kernels)
 
 
 def warm_up(
@@ -22,11 +25,10 @@ def warm_up(
 
 
 def compiling_ahead(*, search: bool = False) -> AbstractContextManager[object]:
-    """After an install, start to compile while the units are downloaded and read.
-
-    The search's kernels take longest, so they go first.
-    """
-    return ahead(partial(compile_kernels, SEARCH * search + PLAIN_SOLVE), None)
+    """After an install, start to compile while the units are downloaded and read."""
+    wanted = PLAIN_SOLVE + SEARCH * search
+    ordered = [each for each in dict.fromkeys(_SLOWEST + wanted) if each in wanted]
+    return ahead(partial(compile_kernels, ordered), None)
 
 
 def compiling_reporter(progress: OnProgress | None) -> Callable[[float], None]:
