@@ -121,6 +121,9 @@ class Instance(NamedTuple):
         table = np.array(terms, list(Term.__annotations__.items()))
         return self._replace(terms=table, weights=np.tile(table["weight"], (self.k, 1)))
 
+    def without(self, terms: Bools) -> "Instance":
+        return self._replace(weights=self.weights * ~terms)
+
     def with_seats(self, seats: Floats, weights: Floats) -> "Instance":
         """For other districts, which all have these weights."""
         problem, each = self.problem._replace(k=len(seats)), np.tile(weights, (len(seats), 1))

@@ -221,11 +221,14 @@ def _run(
         except (LocksApart, Enclosed):
             return None
         begin = 0.5 + rng.random()
-    scale = run.scale_of(zone, labels, rng)  # A city's flips cost far less than a desert's.
+    # A city's flips cost far less than a desert's. A share's reward would leave borders too hot.
+    hot = scale = run.scale_of(zone.without(zone.counts_shares), labels, rng)
     if now.layout and begin < 1:
-        labels = run.anneal_layout(zone, labels, prices, scale, begin, rng)[0]
+        if plan.over_limits(now.instance)[zone.counts_shares].any():
+            hot = run.scale_of(zone, labels, rng)
+        labels = run.anneal_layout(zone, labels, prices, hot, begin, rng)[0]
         rise = scored(zone, labels).cost(zone) - (zone.weights * plan.values[districts]).sum()
-        if rise > _HOPELESS * scale.layout * zone.k and plan.excess(now.instance) < scale.unit:
+        if rise > _HOPELESS * hot.layout * zone.k and plan.excess(now.instance) < scale.unit:
             return None
     return units, districts, run.anneal_borders(zone, labels, prices, scale, now.imbalance, rng)
 

@@ -54,7 +54,7 @@ class Scale:
 
 def scale_of(instance: Instance, labels: Ints, rng: np.random.Generator) -> Scale:
     """Splits are left out: few flips change them, and those by far more."""
-    coarse = instance._replace(weights=instance.weights * ~instance.counts_groups)
+    coarse = instance.without(instance.counts_groups)
     population, smallest = instance.problem.population, instance.ideal / _CELLS[-1]
     unit = float(population.sum() / max(np.count_nonzero(population), 1)) or smallest
     sizes, costs = [min(unit, smallest / _FINER)], []
@@ -76,7 +76,7 @@ def prices_of(instance: Instance, labels: Ints) -> Floats:
     Only distance and people moved count, as the other terms do not grow with a unit's people.
     """
     linear = (instance.terms["kind"] == SPREAD) | (instance.terms["column"] == MOVED)
-    instance, k = instance._replace(weights=instance.weights * linear), instance.k
+    instance, k = instance.without(~linear), instance.k
     units, targets, changes = border_flips(instance, state_of(instance, labels))
     pairs, people = labels[units] * k + targets, instance.problem.population[units]
     sums, masses = (np.bincount(pairs, each, k * k).reshape(k, k) for each in (changes, people))
