@@ -61,6 +61,7 @@ def test_each_slider_shows_its_effect_and_back_undoes_it(online, visit, tmp_path
         visitor.page.go_back()
         visitor.asked(**{slider: value})
         visitor.sees(f"After {change}")
+    visitor.solved()  # Until the page is whole, Streamlit keeps the old slider too.
     assert visitor.part("beta").inner_text().count("auto")
 
     visitor.button("Use its plan").click()

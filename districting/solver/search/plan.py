@@ -31,7 +31,8 @@ class Scored:
         if not (len(instance.groups) and self.excess(instance)):
             return np.zeros(1)
         clusters = instance.sharing(self.labels, instance.groups[0])
-        return people_off_band(*(np.bincount(clusters, x) for x in (self.loads, *instance.band)))
+        sums = (np.bincount(clusters, x).astype(np.float64) for x in (self.loads, *instance.band))
+        return people_off_band(*sums)
 
     def over_limits(self, instance: Instance, *, near_misses: bool = False) -> Floats:
         """(terms,) how far each is above its limit. A share counts the districts that it needs."""
